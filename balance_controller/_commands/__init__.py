@@ -1,0 +1,5 @@
+"""The commands of balancectl, a module each.
+
+A module's docstring is its help. It has `add_arguments(parser)` and `run(arguments) -> int`, and
+imports what is slow or optional inside `run`.
+"""

@@ -1,0 +1,1 @@
+"""Reading, writing, replaying and reporting bags. Use it through balancectl."""

@@ -1,0 +1,1 @@
+"""The capture problem of Caron and Mallein: its solvers and its trajectories."""

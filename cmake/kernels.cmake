@@ -1,0 +1,40 @@
+# A kernel is a module of the package with a "# cython:" line. Each becomes an extension module
+# that is installed beside its source, where Python prefers it.
+find_package(Python3 REQUIRED COMPONENTS Interpreter Development.Module)
+
+function(add_kernels python_dir)
+  execute_process(COMMAND ${Python3_EXECUTABLE} -c
+    "import Cython, sys; sys.exit(int(Cython.__version__.split('.')[0]) < 3)"
+    RESULT_VARIABLE no_cython ERROR_QUIET)
+  if(no_cython)
+    message(FATAL_ERROR "${Python3_EXECUTABLE} needs Cython 3 or later (apt install cython3)")
+  endif()
+
+  set(directives boundscheck=False wraparound=False cdivision=True initializedcheck=False
+    auto_pickle=False binding=False)
+  list(JOIN directives "," directives)
+  file(GLOB_RECURSE declarations CONFIGURE_DEPENDS ${PROJECT_NAME}/*.pxd)
+  file(GLOB_RECURSE sources RELATIVE ${PROJECT_SOURCE_DIR} CONFIGURE_DEPENDS ${PROJECT_NAME}/*.py)
+  foreach(source IN LISTS sources)
+    file(STRINGS ${source} marker REGEX "^# cython:")
+    if(NOT marker)
+      continue()
+    endif()
+    cmake_path(GET source PARENT_PATH folder)
+    cmake_path(GET source STEM module)
+    string(MAKE_C_IDENTIFIER "${folder}/${module}" target)
+    add_custom_command(OUTPUT ${target}.c
+      COMMAND ${Python3_EXECUTABLE} -m cython -X ${directives}
+        -o ${PROJECT_BINARY_DIR}/${target}.c ${source}
+      WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}
+      DEPENDS ${source} ${declarations} VERBATIM)
+    Python3_add_library(${target} MODULE WITH_SOABI ${target}.c)
+    set_target_properties(${target} PROPERTIES
+      OUTPUT_NAME ${module} LIBRARY_OUTPUT_DIRECTORY kernels/${folder})
+    # IEEE arithmetic, rounded alike on x86 and ARM: no fused multiply-add, no fast-math, no
+    # -march. Nothing reads errno, and without it sqrt is one instruction.
+    target_compile_options(${target} PRIVATE -O3 -ffp-contract=off -fno-math-errno)
+    target_link_libraries(${target} PRIVATE m)
+    install(TARGETS ${target} LIBRARY DESTINATION ${python_dir}/${folder})
+  endforeach()
+endfunction()
