@@ -4,9 +4,11 @@ They are declared without ROS so that replay knows every name in a parameter fil
 """
 
 import dataclasses
+from collections.abc import Collection, Mapping
 from typing import Any
 
-from balance_controller.control._fields import checked_values, declare
+from balance_controller.control._fields import checked_values, declarations, declare, unknown_name
+from balance_controller.control._settings import Settings
 
 
 @dataclasses.dataclass(frozen=True, init=False)
@@ -14,6 +16,60 @@ class NodeOptions:
     """Immutable options of the node, given as keywords."""
 
     autostart: bool = declare(True, "Configure and activate at start-up.")
+    marker_rate: float = declare(
+        10.0, "Rate of the markers; 0 turns them off.", unit="Hz", bounds=(0, 50)
+    )
+    sole_length: float = declare(
+        0.2, "Length of the sole that steps, along x of a candidate.", unit="m", bounds=(0.001, 10)
+    )
+    sole_width: float = declare(
+        0.1, "Width of the sole that steps, along y of a candidate.", unit="m", bounds=(0.001, 10)
+    )
+    step_reach: float = declare(
+        0.6, "Farthest that a foothold may be from the contact.", unit="m", bounds=(0.001, 100)
+    )
+    swing_time: float = declare(
+        0.3, "Time from the choice of a foothold to touchdown.", unit="s", bounds=(0, 2)
+    )
+    realtime_priority: int = declare(
+        0, "SCHED_FIFO priority of the ticks; 0 leaves the scheduler as it is.", bounds=(0, 99)
+    )
+    cpu_affinity: int = declare(
+        -1, "Number of the processor that runs the ticks; -1 means any.", bounds=(-1, 1023)
+    )
+    lock_memory: bool = declare(False, "Keep the memory of the process from being paged out.")
 
     def __init__(self, **values: Any) -> None:
         self.__dict__.update(checked_values(self, values))
+
+
+PARAMETERS = declarations(Settings) | declarations(NodeOptions)
+
+
+def belongs_to_ros(name: str) -> bool:
+    """Whether ROS itself gives every node this parameter."""
+    return name in ("use_sim_time", "start_type_description_service") or name.startswith(
+        "qos_overrides."
+    )
+
+
+def split_parameters(
+    values: Mapping[str, Any], shared: Collection[str] = ()
+) -> tuple[Settings, NodeOptions, list[str]]:
+    """Check a node's parameters as a whole; return its settings, its options and warnings.
+
+    An unknown name raises ValueError, unless it is among `shared`: those come from a section for
+    every node, such as `/**`, may be meant for another one, and only give a warning.
+    """
+    warnings = []
+    for name in values:
+        if name not in PARAMETERS and not belongs_to_ros(name):
+            problem = unknown_name(name, [*PARAMETERS, "use_sim_time"])
+            if name not in shared:
+                raise ValueError(problem)
+            warnings.append(problem)
+    settings, options = (
+        {name: values[name] for name in declarations(owner) if name in values}
+        for owner in (Settings, NodeOptions)
+    )
+    return Settings(**settings), NodeOptions(**options), warnings

@@ -1,0 +1,104 @@
+"""Plain CDR, the serialization of ROS 2.
+
+Four bytes name the byte order. Each value after them is aligned to its own size, counted from the
+end of those four. A string is its length, its bytes and a zero.
+"""
+
+import functools
+import struct
+from typing import Any
+
+SECOND = 1_000_000_000
+MAX_NAME = 255  # bytes in the name of a frame or a field
+LITTLE_ENDIAN = b"\0\1\0\0"
+_ORDERS = {b"\0\0": ">", b"\0\1": "<"}
+_CUT_SHORT = "the message is cut short"
+
+
+class Reader:
+    """Reads the fields of one message in order. Raises ValueError where they are malformed."""
+
+    __slots__ = ("_data", "_offset", "order")
+
+    def __init__(self, data: bytes) -> None:
+        order = _ORDERS.get(data[:2])
+        if order is None:
+            raise ValueError(f"the message is not plain CDR: it starts with '{data[:2].hex()}'")
+        self.order, self._data, self._offset = order, data, 4
+
+    def read(self, layout: str, alignment: int) -> tuple[Any, ...]:
+        """Read the values of a `struct` layout whose first value has the size `alignment`."""
+        start = self._offset + (4 - self._offset) % alignment
+        layout = self.order + layout
+        try:
+            values = struct.unpack_from(layout, self._data, start)
+        except struct.error:
+            raise ValueError(_CUT_SHORT) from None
+        self._offset = start + struct.calcsize(layout)
+        return values
+
+    def count(self) -> int:
+        """Read the length of a sequence."""
+        return int(self.read("I", 4)[0])
+
+    def block(self, size: int, alignment: int = 1) -> bytes:
+        """Read `size` bytes as they are."""
+        start = self._offset + (4 - self._offset) % alignment
+        self._offset = start + size
+        if size and self._offset > len(self._data):
+            raise ValueError(_CUT_SHORT)
+        return self._data[start : self._offset]
+
+    def name(self) -> str:
+        """Read a short string."""
+        size = self.count()
+        if size > MAX_NAME + 1:
+            raise ValueError(f"a name has {size - 1} bytes; the limit is {MAX_NAME}")
+        return self.block(size)[:-1].decode(errors="replace")
+
+    def header(self) -> tuple[int, str]:
+        """Read a std_msgs/Header: the stamp in nanoseconds, and the frame."""
+        seconds, nanoseconds = self.read("iI", 4)
+        return seconds * SECOND + nanoseconds, self.name()
+
+
+class Writer:
+    """Writes the fields of one message in order."""
+
+    __slots__ = ("_data",)
+
+    def __init__(self) -> None:
+        self._data = bytearray(LITTLE_ENDIAN)
+
+    def write(self, layout: str, alignment: int, *values: object) -> None:
+        """Write `values` in a `struct` layout whose first value has the size `alignment`."""
+        self._data += bytes((4 - len(self._data)) % alignment)
+        self._data += struct.pack("<" + layout, *values)
+
+    def text(self, text: str) -> None:
+        """Write a string."""
+        encoded = text.replace("\0", "").encode()
+        self.write(f"I{len(encoded) + 1}s", 4, len(encoded) + 1, encoded)
+
+    def header(self, stamp: int, frame: str) -> None:
+        """Write a std_msgs/Header."""
+        self.write("iI", 4, *divmod(stamp, SECOND))
+        self.text(frame)
+
+    def finish(self) -> bytes:
+        """Return the message."""
+        return bytes(self._data)
+
+
+@functools.lru_cache(maxsize=32)
+def _stamped_layout(frame: str, octets: int, doubles: int) -> tuple[struct.Struct, bytes]:
+    name = frame.encode()
+    start = f"<4siII{len(name) + 1}s{octets}B"
+    padding = (4 - struct.calcsize(start)) % 8
+    return struct.Struct(f"{start}{padding}x{doubles}d"), name
+
+
+def pack_stamped(stamp: int, frame: str, *values: float, octets: int = 0) -> bytes:
+    """Serialize a header and `values`, of which the first `octets` are uint8, the rest float64."""
+    layout, name = _stamped_layout(frame, octets, len(values) - octets)
+    return layout.pack(LITTLE_ENDIAN, stamp // SECOND, stamp % SECOND, len(name) + 1, name, *values)
