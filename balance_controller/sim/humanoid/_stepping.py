@@ -1,0 +1,128 @@
+"""The feet: where they stand, when one steps, and how it swings to its foothold."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from balance_controller._checks import Array
+from balance_controller.control import Command, Status
+from balance_controller.sim.humanoid._body import Body
+from balance_controller.sim.humanoid._geometry import SOLE_WIDTH, Pose, turn, turned
+from balance_controller.sim.humanoid._ground import Ground
+from balance_controller.sim.humanoid._model import TIME_STEP
+from balance_controller.sim.humanoid._whole_body import SoleTarget
+
+SWING_TIME = 0.26  # s
+
+_PATIENCE = 0.01  # s of NOT_CAPTURABLE before a step, so that a spike of noise starts none
+_CHOOSING_TIME = 0.05  # s into the swing during which the foothold may change
+_CLEARANCE = 0.04  # m
+_LANDING_SPEED = 0.15  # m/s
+_SPACING = 0.03  # m, of the candidates
+_PLACES = np.array(
+    [
+        (x, y)
+        for x in _SPACING * np.arange(-16, 19)
+        for y in SOLE_WIDTH + _SPACING * np.arange(1, 13)
+    ]
+)
+
+
+class Swing:
+    """The path of a sole: a cubic to the goal, which may change on the way, plus a lift."""
+
+    def __init__(self, side: int, start: Pose, goal: Pose) -> None:
+        self.side, self.goal, self.elapsed = side, goal, 0.0
+        self._rotation = start.rotation.copy()
+        # The position, then the turn since the start.
+        self._place, self._velocity = np.concatenate([start.position, np.zeros(3)]), np.zeros(6)
+
+    def advance(self) -> SoleTarget:
+        """Return the target of the next time step. Past its time, the sole sinks until it lands."""
+        left = SWING_TIME - self.elapsed
+        self.elapsed += TIME_STEP
+        landing = np.array([0.0, 0.0, -_LANDING_SPEED, 0.0, 0.0, 0.0])
+        if left > 1.5 * TIME_STEP:
+            goal = np.concatenate([self.goal.position, turn(self._rotation, self.goal.rotation)])
+            acceleration = 6.0 * (goal - self._place) / left**2
+            acceleration -= (4.0 * self._velocity + 2.0 * landing) / left
+        else:
+            self._velocity, acceleration = landing, np.zeros(6)
+        self._place = self._place + TIME_STEP * (self._velocity + 0.5 * TIME_STEP * acceleration)
+        self._velocity = self._velocity + TIME_STEP * acceleration
+        motion = np.array([self._place, self._velocity, acceleration])
+        motion[:, 2] += _lift(self.elapsed)
+        pose = Pose(motion[0, :3], turned(self._rotation, motion[0, 3:]))
+        return SoleTarget(pose, False, motion[1], motion[2])
+
+
+def _lift(elapsed: float) -> Array:
+    """Height, rate and acceleration of a bump that starts and ends at rest."""
+    if elapsed >= SWING_TIME:
+        return np.zeros(3)
+    rate = 2.0 * math.pi / SWING_TIME
+    cosine, sine = math.cos(rate * elapsed), math.sin(rate * elapsed)
+    return 0.5 * _CLEARANCE * np.array([1.0 - cosine, rate * sine, rate * rate * cosine])
+
+
+class Feet:
+    """Keeps the soles in place, and steps when the balance controller says that it must."""
+
+    def __init__(
+        self, body: Body, ground: Ground, targets: list[SoleTarget], max_steps: int
+    ) -> None:
+        self._body, self._ground, self._max_steps = body, ground, max_steps
+        self.targets = targets
+        self.swing: Swing | None = None
+        self.candidates: list[Pose] = []
+        self.steps = 0
+        self._alarm = 0.0
+
+    def support(self) -> Array:
+        """Return the middle of the loaded soles, (3,)."""
+        positions = [target.pose.position for target in self.targets if target.loaded]
+        return sum(positions[1:], positions[0]) / len(positions)
+
+    def step_to(self, foothold: Pose) -> None:
+        """Aim the swing at `foothold`. It is ignored unless there are candidates on offer."""
+        if self.swing is not None and self.candidates:
+            self.swing.goal = foothold
+
+    def advance(self, command: Command | None) -> None:
+        """Update `targets` for the next time step, given the command in force."""
+        if self.swing is None:
+            falling = command is not None and command.status is Status.NOT_CAPTURABLE
+            self._alarm = self._alarm + TIME_STEP if falling else 0.0
+            if command is not None and self._alarm >= _PATIENCE and self.steps < self._max_steps:
+                self._lift_off(command.capture_point)
+        if self.swing is not None:
+            self._carry(self.swing)
+
+    def _lift_off(self, capture_point: Array) -> None:
+        left, right = self.targets
+        if left.loaded and right.loaded:
+            # Free the foot that trails the fall.
+            fall = capture_point - self.support()
+            side = int((left.pose.position - right.pose.position) @ fall > 0.0)
+        else:
+            side = int(left.loaded)
+        start, stance = self.targets[side].pose, self.targets[1 - side].pose
+        outwards = (1.0, -1.0 if side else 1.0)
+        self.candidates = self._ground.footholds(stance.position[:2] + _PLACES * outwards)
+        # Until a foothold comes, aim to put the foot down where it is.
+        goal = min(self.candidates, key=lambda pose: math.dist(pose.position, start.position))
+        self.swing, self._alarm = Swing(side, start, goal), 0.0
+        self.steps += 1
+
+    def _carry(self, swing: Swing) -> None:
+        if self.candidates and swing.elapsed > _CHOOSING_TIME:
+            self.candidates = []
+        if swing.elapsed > 0.7 * SWING_TIME and len(self._body.sole_contacts[swing.side]):
+            # Stay where the sole has landed, flat on the surface that it aimed for.
+            position, normal = self._body.soles[swing.side].pose.position, swing.goal.rotation[:, 2]
+            position = position - normal * (normal @ (position - swing.goal.position))
+            self.targets[swing.side] = SoleTarget(Pose(position, swing.goal.rotation), True)
+            self.swing = None
+        else:
+            self.targets[swing.side] = swing.advance()

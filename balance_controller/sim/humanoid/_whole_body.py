@@ -1,0 +1,195 @@
+"""The whole-body controller: an inverse-dynamics QP from a contact force to joint torques.
+
+The unknowns are x = (q̈, w): the accelerations of the base and the joints, and the wrench under
+each loaded sole, in the sole's frame and per unit of the robot's mass.
+
+    minimise    the weighted errors of the tasks: soles, contact force, torso, posture
+    subject to  M q̈ + h − m Σ Jᵀ w = (0, τ), with τ within the torque limits
+                each w within its sole's friction and CoP limits
+                q̈ such that each joint can still stop before its limits
+"""
+
+import itertools
+import math
+from typing import NamedTuple
+
+import daqp
+import numpy as np
+
+from balance_controller._checks import Array
+from balance_controller.sim.humanoid._body import BASE, Body, Frame
+from balance_controller.sim.humanoid._geometry import (
+    SOLE_LENGTH,
+    SOLE_WIDTH,
+    Pose,
+    turn,
+)
+
+# Weights of the tasks' errors, which are in m/s² and rad/s².
+_STANCE_WEIGHT = 30.0
+_SWING_WEIGHT = 3.0
+_DIRECTION_WEIGHT = 10.0  # the force across the leg, which sets the CoP
+_MAGNITUDE_WEIGHT = 2.0  # the force along the leg, λ: the first to yield at a torque limit
+_TORSO_WEIGHT = 0.1
+_POSTURE_WEIGHT = 0.03
+_LEG_WEIGHT = 0.003  # the other tasks leave the legs no freedom
+_WRENCH_WEIGHTS = np.array([0.03, 0.03, 0.01, 0.3, 0.3, 0.3])  # share the load; spare the ankles
+
+# Natural frequencies of the critically damped feedback, rad/s.
+_SOLE_FREQUENCY = 30.0
+_TORSO_FREQUENCY = 10.0
+_POSTURE_FREQUENCY = 7.0
+_LIMIT_FREQUENCY = 30.0
+
+_FRICTION = 0.7
+_EDGE = 0.003  # m, kept between a sole's CoP and its edges
+_PRELOAD = 0.1  # N/kg, which keeps an idle sole on the ground
+_KNEE_MIN = 0.15  # rad; a straight knee is singular
+_RESCUE_STIFFNESS, _RESCUE_DAMPING = 300.0, 10.0  # N m/rad and N m s/rad
+_UPRIGHT = np.eye(3)
+_UNBOUNDED = 1e30
+_INEQUALITY, _EQUALITY = 0, 5  # DAQP's kinds of constraint
+
+
+class SoleTarget(NamedTuple):
+    """Where a sole should be, how it should move there, (6,) each, and whether it bears weight."""
+
+    pose: Pose
+    loaded: bool
+    velocity: Array = np.zeros(6)
+    acceleration: Array = np.zeros(6)
+
+
+class _Task(NamedTuple):
+    """The wish that `matrix` times the unknowns be `value`, with one weight, or one for each row."""
+
+    weight: float | Array
+    matrix: Array
+    value: Array
+
+
+class WholeBodyController:
+    """Tracks a contact force while it keeps the torso upright and the posture it started in."""
+
+    def __init__(self, body: Body) -> None:
+        self._body = body
+        self._posture = body.angles.copy()
+        self._lowest, self._highest = body.angle_limits.copy()
+        self._lowest[["KNEE" in name for name in body.joint_names]] = _KNEE_MIN
+        size = len(body.bias)
+        self._joints = np.eye(size)[BASE:]
+        self._posture_weights = np.array(
+            [_LEG_WEIGHT if leg else _POSTURE_WEIGHT for leg in body.in_leg]
+        )
+        self._efforts = np.concatenate([np.zeros(BASE), body.torque_limits])
+        self._cones = {soles: _wrench_cones(soles, size) for soles in (1, 2)}
+        self.failures = 0
+
+    def torques(self, force: Array, targets: list[SoleTarget]) -> Array:
+        """Return the joint torques for a contact `force`, (3,), per unit of mass."""
+        body = self._body
+        loaded = [sole for sole, target in zip(body.soles, targets, strict=True) if target.loaded]
+        hessian, gradient = _least_squares(self._motion_tasks(targets), _force_tasks(force, loaded))
+        dynamics = np.hstack([body.inertia, *(-body.mass * _wrench_map(sole) for sole in loaded)])
+        solution = self._solve(hessian, gradient, dynamics)
+        if solution is None:
+            self.failures += 1
+            torques = (
+                _RESCUE_STIFFNESS * (self._posture - body.angles) - _RESCUE_DAMPING * body.rates
+            )
+        else:
+            torques = (dynamics @ solution + body.bias)[BASE:]
+        return np.clip(torques, -body.torque_limits, body.torque_limits)
+
+    def _motion_tasks(self, targets: list[SoleTarget]) -> list[_Task]:
+        """The tasks on q̈: move the soles, keep the torso upright, return to the posture."""
+        body = self._body
+        tasks = []
+        for sole, target in zip(body.soles, targets, strict=True):
+            feedback = _spring(
+                _SOLE_FREQUENCY, sole.error(target.pose), target.velocity - sole.velocity
+            )
+            wanted = target.acceleration + feedback
+            weight = _STANCE_WEIGHT if target.loaded else _SWING_WEIGHT
+            tasks.append(_Task(weight, sole.jacobian, wanted - sole.drift))
+        for link in (body.pelvis, body.chest):
+            wanted = _spring(
+                _TORSO_FREQUENCY, turn(link.pose.rotation, _UPRIGHT), -link.velocity[3:]
+            )
+            tasks.append(_Task(_TORSO_WEIGHT, link.jacobian[3:], wanted - link.drift[3:]))
+        wanted = _spring(_POSTURE_FREQUENCY, self._posture - body.angles, -body.rates)
+        tasks.append(_Task(self._posture_weights, self._joints, wanted))
+        return tasks
+
+    def _solve(self, hessian: Array, gradient: Array, dynamics: Array) -> Array | None:
+        """Return the best x within the limits, or None if no x meets them all."""
+        body = self._body
+        soles = (len(gradient) - len(body.bias)) // 6
+        cones, preloads = self._cones[soles]
+        # Rows: bounds on q̈, the equations of motion, the cones. Nothing drives the base.
+        free = np.full(BASE, _UNBOUNDED)
+        least = _spring(_LIMIT_FREQUENCY, self._lowest - body.angles, -body.rates)
+        most = _spring(_LIMIT_FREQUENCY, self._highest - body.angles, -body.rates)
+        lower = np.concatenate([-free, least, -self._efforts - body.bias, preloads])
+        upper = np.concatenate(
+            [free, most, self._efforts - body.bias, np.full(len(cones), _UNBOUNDED)]
+        )
+        kinds = np.where(lower == upper, _EQUALITY, _INEQUALITY).astype(np.intc)
+        rows = np.vstack([dynamics, cones])
+        solution, _, outcome, _ = daqp.solve(hessian, gradient, rows, upper, lower, kinds)
+        return solution if outcome > 0 and np.isfinite(solution).all() else None
+
+
+def _spring(frequency: float, error: Array, rate_error: Array) -> Array:
+    """The acceleration of a critically damped spring."""
+    return frequency * frequency * error + 2.0 * frequency * rate_error
+
+
+def _force_tasks(force: Array, loaded: list[Frame]) -> list[_Task]:
+    """The tasks on w: add up to `force`, and be small."""
+    total = np.zeros((3, 6 * len(loaded)))
+    for i, sole in enumerate(loaded):
+        total[:, 6 * i : 6 * i + 3] = sole.pose.rotation
+    along = force / max(math.hypot(*force), 1e-9)
+    weight = _DIRECTION_WEIGHT * _UPRIGHT
+    weight += (_MAGNITUDE_WEIGHT - _DIRECTION_WEIGHT) * np.outer(along, along)
+    size = total.shape[1]
+    return [
+        _Task(1.0, weight @ total, weight @ force),
+        _Task(np.tile(_WRENCH_WEIGHTS, len(loaded)), np.eye(size), np.zeros(size)),
+    ]
+
+
+def _least_squares(motion: list[_Task], contact: list[_Task]) -> tuple[Array, Array]:
+    """Return H and g of the cost ½ xᵀ H x + gᵀ x, for tasks on q̈ and tasks on w."""
+    split = motion[0].matrix.shape[1]
+    size = split + contact[0].matrix.shape[1]
+    hessian, gradient = np.zeros((size, size)), np.zeros(size)
+    for tasks, part in ((motion, slice(split)), (contact, slice(split, size))):
+        transposed = np.hstack([task.weight * task.matrix.T for task in tasks])
+        hessian[part, part] = transposed @ transposed.T
+        gradient[part] = -transposed @ np.concatenate([task.weight * task.value for task in tasks])
+    return hessian, gradient
+
+
+def _wrench_map(sole: Frame) -> Array:
+    """Jᵀ for a wrench in the sole's own frame, (n, 6)."""
+    rotation = sole.pose.rotation
+    return np.hstack([sole.jacobian[:3].T @ rotation, sole.jacobian[3:].T @ rotation])
+
+
+def _wrench_cones(soles: int, accelerations: int) -> tuple[Array, Array]:
+    """Return C and d such that C x ≥ d holds when no sole lifts, slides, tips or twists."""
+    length, width = 0.5 * SOLE_LENGTH - _EDGE, 0.5 * SOLE_WIDTH - _EDGE
+    mu = _FRICTION / math.sqrt(2.0)  # the pyramid inside the friction cone
+    rows = [[0.0, 0.0, 1.0, 0.0, 0.0, 0.0]]
+    for a in (1.0, -1.0):
+        rows += [[a, 0, mu, 0, 0, 0], [0, a, mu, 0, 0, 0]]
+        rows += [[0, 0, width, a, 0, 0], [0, 0, length, 0, a, 0]]
+    # The moment about the normal that friction at the four corners has left to give.
+    for a, b, c in itertools.product((1.0, -1.0), repeat=3):
+        rows.append([a * width, b * length, mu * (length + width), a * c * mu, b * c * mu, c])
+    cones = np.kron(np.eye(soles), rows)
+    least = np.zeros(len(cones))
+    least[:: len(rows)] = _PRELOAD
+    return np.hstack([np.zeros((len(cones), accelerations)), cones]), least
