@@ -1,0 +1,82 @@
+"""A simulator in this process and balance_node in another, in lockstep on a private domain."""
+
+import contextlib
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import rclpy
+from rclpy.logging import LoggingSeverity
+from rclpy.signals import SignalHandlerOptions
+
+from balance_controller._loopback import on_loopback
+from balance_controller.ros._simulator import Record, Simulator
+from balance_controller.sim._history import History, Sample
+from balance_controller.sim._options import parse_pushes
+
+_LONGEST_SILENCE = 60.0  # s; leaves room for a start on a busy machine
+
+
+def run_closed_loop(
+    make: Callable[[], Simulator[Any]], parameters: Path, log: Path, record: Record | None = None
+) -> History:
+    """Run a simulator to its end against a node with this parameter file, which writes to `log`."""
+    with on_loopback(), _balance_node(parameters, log) as node, _simulator(make) as simulator:
+        simulator.record = record
+        samples: list[Sample] = []
+        answered = time.monotonic()
+        while not simulator.finished:
+            if sample := simulator.step():
+                samples.append(sample)
+                answered = time.monotonic()
+            elif node.poll() is not None:
+                raise ChildProcessError(
+                    f"balance_node ended with status {node.returncode}{_last_words(log)}"
+                )
+            elif time.monotonic() - answered > _LONGEST_SILENCE:
+                raise TimeoutError(
+                    f"balance_node gave no command for {_LONGEST_SILENCE:g} s{_last_words(log)}"
+                )
+        if not samples:
+            raise InterruptedError("the run was stopped before its first step")
+        return History(samples, parse_pushes(simulator.options.pushes), simulator.robot.fallen)
+
+
+@contextlib.contextmanager
+def _balance_node(parameters: Path, log: Path) -> Iterator[subprocess.Popen[bytes]]:
+    command = [sys.executable, "-m", "balance_controller.ros.node", "--ros-args"]
+    command += ["--params-file", os.fspath(parameters), "-p", "use_sim_time:=true"]
+    command += ["--disable-external-lib-logs"]
+    with log.open("wb") as output:
+        node = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=output, stderr=output)
+    try:
+        yield node
+    finally:
+        node.terminate()
+        try:
+            node.wait(timeout=5.0)
+        except subprocess.TimeoutExpired:
+            node.kill()
+            node.wait()
+
+
+@contextlib.contextmanager
+def _simulator(make: Callable[[], Simulator[Any]]) -> Iterator[Simulator[Any]]:
+    arguments = ["--ros-args", "--disable-external-lib-logs", "-p", "lockstep:=true"]
+    rclpy.init(args=arguments, signal_handler_options=SignalHandlerOptions.NO)
+    try:
+        with contextlib.closing(make()) as simulator:
+            simulator.get_logger().set_level(LoggingSeverity.ERROR)  # waiting is expected here
+            yield simulator
+        simulator.destroy_node()
+    finally:
+        rclpy.shutdown()
+
+
+def _last_words(log: Path) -> str:
+    lines = log.read_text(errors="replace").strip().splitlines()
+    return f"; {log} ends with: {lines[-1]}" if lines else ""

@@ -1,0 +1,25 @@
+"""The options of a simulator as read-only ROS parameters."""
+
+from collections.abc import Mapping
+from typing import Any, TypeVar
+
+from rcl_interfaces.msg import ParameterDescriptor
+from rclpy.node import Node
+
+from balance_controller.control._fields import checked_values, declarations
+
+Options = TypeVar("Options")
+
+
+def declare_options(node: Node, kind: type[Options], overrides: Mapping[str, Any]) -> Options:
+    """Declare each field of `kind`. Values come from ROS, else `overrides`, else the defaults."""
+    values = checked_values(kind, overrides)
+    for name, declaration in declarations(kind).items():
+        descriptor = ParameterDescriptor(
+            description=declaration.description,
+            additional_constraints=declaration.allowed(),
+            read_only=True,
+            dynamic_typing=True,  # lets an integer stand for a double
+        )
+        values[name] = node.declare_parameter(name, values[name], descriptor).value
+    return kind(**checked_values(kind, values))

@@ -1,0 +1,74 @@
+"""The picture of a simulated run."""
+
+from pathlib import Path
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from balance_controller._checks import Array
+from balance_controller.contact import Contact
+from balance_controller.control import Settings, Status
+from balance_controller.sim._history import History
+
+_COM, _COP, _FOOT, _ALARM = "tab:blue", "tab:orange", "0.45", "tab:red"
+
+
+def save_plot(history: History, settings: Settings, path: Path) -> None:
+    """Draw the CoM, the CoP and the contact from above, and the same and λ against time."""
+    times, com = history.times, history.positions
+    cop, stiffness = np.full_like(com, np.nan), np.full_like(times, np.nan)
+    not_capturable = np.zeros(len(times), dtype=bool)
+    for step, (_, _, command, _) in enumerate(history.samples):
+        if command and command.status.in_control:
+            cop[step], stiffness[step] = command.cop, command.stiffness
+            not_capturable[step] = command.status is Status.NOT_CAPTURABLE
+
+    figure = Figure(figsize=(11, 6.5), layout="constrained")
+    axes = figure.subplot_mosaic([["above", name] for name in ("x", "y", "z", "λ")])
+    summary = history.summary()
+    figure.suptitle(f"{summary['Result'].capitalize()}. Pushed {summary.get('Pushed', 'never')}")
+    _from_above(axes["above"], history, com, cop)
+    for column, name in enumerate("xy"):
+        axes[name].plot(times, cop[:, column], color=_COP)
+        axes[name].plot(times, com[:, column], color=_COM)
+        axes[name].set_ylabel(f"{name} (m)")
+    axes["z"].plot(times, com[:, 2], color=_COM)
+    axes["z"].set_ylabel("CoM z (m)")
+    axes["λ"].plot(times, stiffness, color="tab:green")
+    axes["λ"].axhline(settings.stiffness_min, color=_FOOT, linestyle=":", label="limits")
+    axes["λ"].axhline(settings.stiffness_max, color=_FOOT, linestyle=":")
+    axes["λ"].set(xlabel="time (s)", ylabel="stiffness λ (1/s²)")
+    for name in ("x", "y", "z", "λ"):
+        axes[name].set_xlim(0.0, max(times[-1], 0.1))
+        axes[name].tick_params(labelbottom=name == "λ")
+        if not_capturable.any():
+            axes[name].fill_between(
+                times,
+                1,
+                where=not_capturable.tolist(),
+                transform=axes[name].get_xaxis_transform(),
+                color=_ALARM,
+                alpha=0.12,
+                label="a step is needed",
+            )
+    axes["λ"].legend(loc="upper right", ncols=2)
+    figure.savefig(path, dpi=110)
+
+
+def _from_above(axes: Axes, history: History, com: Array, cop: Array) -> None:
+    first, last = (history.samples[end].observation.contact_points for end in (0, -1))
+    outlines = [(first, "-", "contact")]
+    if first.shape != last.shape or not np.allclose(first, last, atol=0.005):
+        outlines.append((last, "--", "last contact"))
+    for points, style, label in outlines:
+        try:
+            x, y, _ = Contact(points).vertices.T
+        except ValueError:  # a fallen robot may touch nothing
+            continue
+        axes.fill(x, y, facecolor=(0, 0, 0, 0.05), edgecolor=_FOOT, linestyle=style, label=label)
+    axes.plot(cop[:, 0], cop[:, 1], color=_COP, label="CoP")
+    axes.plot(com[:, 0], com[:, 1], color=_COM, label="CoM", marker="o", markevery=[-1])
+    axes.set(title="From above", xlabel="x (m)", ylabel="y (m)")
+    axes.set_aspect("equal", adjustable="datalim")
+    axes.legend(loc="upper left")
