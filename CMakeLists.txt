@@ -18,7 +18,7 @@ if(WITH_ROS)
     DEPENDENCIES geometry_msgs std_msgs)
   ament_get_python_install_dir(python_dir)
 else()
-  set(python_dir lib/python3/site-packages)
+  set(python_dir lib/python3/site-packages CACHE STRING "Where the package goes, under the prefix")
 endif()
 
 include(cmake/kernels.cmake)

@@ -35,6 +35,6 @@ function(add_kernels python_dir)
     # -march. Nothing reads errno, and without it sqrt is one instruction.
     target_compile_options(${target} PRIVATE -O3 -ffp-contract=off -fno-math-errno)
     target_link_libraries(${target} PRIVATE m)
-    install(TARGETS ${target} LIBRARY DESTINATION ${python_dir}/${folder})
+    install(TARGETS ${target} LIBRARY DESTINATION ${python_dir}/${folder} COMPONENT kernels)
   endforeach()
 endfunction()

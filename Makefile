@@ -1,0 +1,66 @@
+# `make demo` and `make test` set up all that they need in $(VENV).
+PYTHON ?= python3
+VENV ?= .venv
+
+BIN := $(VENV)/bin
+KERNELS := $(shell grep -rl --include='*.py' '^[#] cython:' balance_controller) \
+           $(shell find balance_controller -name '*.pxd')
+PACKAGING := constraints.txt pyproject.toml setup.py package.xml CMakeLists.txt \
+             $(wildcard cmake/* msg/*)
+# pip 25.3 and later take the pins of the build from the second variable.
+PIP := PIP_CONSTRAINT=constraints.txt PIP_BUILD_CONSTRAINT=constraints.txt $(BIN)/python -m pip
+
+# A sourced ROS installation, or another environment's wheels, must not mix with those in $(VENV).
+unexport AMENT_PREFIX_PATH CMAKE_PREFIX_PATH COLCON_PREFIX_PATH PYTHONPATH RMW_IMPLEMENTATION
+unexport ROS_DISTRO _ROS_WHEELS_BOOTSTRAP_COMPLETE
+ifdef AMENT_PREFIX_PATH
+unexport LD_LIBRARY_PATH
+endif
+
+.PHONY: demo test lint install pins clean
+.NOTPARALLEL:
+
+demo: install
+	$(BIN)/balancectl demo
+
+test: lint
+	$(BIN)/python -m pytest
+
+lint: $(VENV)/.extras install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+install: $(VENV)/.package $(VENV)/.kernels
+
+$(VENV)/.created:
+	@sh cmake/check_tools.sh "$(PYTHON)" "$(CC)" "$(CXX)"
+	$(PYTHON) -m venv $(VENV)
+	@touch $@
+
+$(VENV)/.package: $(PACKAGING) $(VENV)/.created
+	$(PIP) install --quiet --editable . cmake cython
+	@touch $@ $(VENV)/.kernels
+
+# This builds the package too, so `make test` in a fresh clone compiles only once.
+$(VENV)/.extras: constraints.txt pyproject.toml $(VENV)/.created
+	$(PIP) install --quiet --editable '.[humanoid,test]' cmake cython
+	@touch $@ $(VENV)/.package $(VENV)/.kernels
+
+# An edited kernel is compiled in place, without the messages: seconds instead of a minute.
+$(VENV)/.kernels: $(KERNELS) | $(VENV)/.package
+	$(BIN)/cmake -S . -B $(VENV)/kernels --log-level=WARNING -DWITH_ROS=OFF -Dpython_dir=. \
+	  -DPython3_EXECUTABLE="$$(cd $(BIN) && pwd)/python"
+	$(BIN)/cmake --build $(VENV)/kernels
+	$(BIN)/cmake --install $(VENV)/kernels --component kernels --prefix "$(CURDIR)"
+	@touch $@
+
+# Move every pin to the newest release, for all supported Pythons at once. Needs uv.
+pins:
+	$(PYTHON) -c "import tomllib; print(*tomllib.load(open('pyproject.toml', 'rb'))['build-system']['requires'], sep='\n')" \
+	  | uv pip compile - pyproject.toml --all-extras --universal --python-version 3.10 --upgrade \
+	    --no-annotate --custom-compile-command 'make pins' --quiet --output-file constraints.txt
+
+clean:
+	rm -rf $(VENV) build balance_controller/msg *.egg-info
+	find balance_controller -name '*.so' -delete
