@@ -62,34 +62,6 @@ class Reader:
         return seconds * SECOND + nanoseconds, self.name()
 
 
-class Writer:
-    """Writes the fields of one message in order."""
-
-    __slots__ = ("_data",)
-
-    def __init__(self) -> None:
-        self._data = bytearray(LITTLE_ENDIAN)
-
-    def write(self, layout: str, alignment: int, *values: object) -> None:
-        """Write `values` in a `struct` layout whose first value has the size `alignment`."""
-        self._data += bytes((4 - len(self._data)) % alignment)
-        self._data += struct.pack("<" + layout, *values)
-
-    def text(self, text: str) -> None:
-        """Write a string."""
-        encoded = text.replace("\0", "").encode()
-        self.write(f"I{len(encoded) + 1}s", 4, len(encoded) + 1, encoded)
-
-    def header(self, stamp: int, frame: str) -> None:
-        """Write a std_msgs/Header."""
-        self.write("iI", 4, *divmod(stamp, SECOND))
-        self.text(frame)
-
-    def finish(self) -> bytes:
-        """Return the message."""
-        return bytes(self._data)
-
-
 @functools.lru_cache(maxsize=32)
 def _stamped_layout(frame: str, octets: int, doubles: int) -> tuple[struct.Struct, bytes]:
     name = frame.encode()

@@ -44,13 +44,7 @@ class NodeOptions:
 
 
 PARAMETERS = declarations(Settings) | declarations(NodeOptions)
-
-
-def belongs_to_ros(name: str) -> bool:
-    """Whether ROS itself gives every node this parameter."""
-    return name in ("use_sim_time", "start_type_description_service") or name.startswith(
-        "qos_overrides."
-    )
+ROS_PARAMETERS = ("use_sim_time", "start_type_description_service")  # every node has these
 
 
 def split_parameters(
@@ -63,8 +57,8 @@ def split_parameters(
     """
     warnings = []
     for name in values:
-        if name not in PARAMETERS and not belongs_to_ros(name):
-            problem = unknown_name(name, [*PARAMETERS, "use_sim_time"])
+        if name not in PARAMETERS and name not in ROS_PARAMETERS:
+            problem = unknown_name(name, [*PARAMETERS, *ROS_PARAMETERS])
             if name not in shared:
                 raise ValueError(problem)
             warnings.append(problem)
