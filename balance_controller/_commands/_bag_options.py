@@ -1,0 +1,78 @@
+"""What the commands for bags share."""
+
+import argparse
+import contextlib
+import signal
+from collections.abc import Iterator
+from pathlib import Path
+
+_ROLES = {
+    "state": "the topic of the CoM state",
+    "contact": "the topic of the contact, a polygon or a point cloud",
+    "target": "the topic of the target; '' for none",
+    "command": "the topic of the recorded commands; '' for none",
+}
+
+
+def add_bag(parser: argparse.ArgumentParser, *, commands: bool = True) -> None:
+    """Add the bag, and the options that choose its topics."""
+    parser.add_argument(
+        "bag", type=Path, metavar="BAG", help="a rosbag2 folder, or a .mcap, .db3 or .bag file"
+    )
+    group = parser.add_argument_group("topics", "Needed only where the bag is ambiguous.")
+    for role, text in _ROLES.items():
+        if commands or role != "command":
+            group.add_argument(f"--{role}-topic", metavar="TOPIC", help=text)
+
+
+def add_parameters(parser: argparse.ArgumentParser) -> None:
+    """Add the options that give the settings."""
+    parser.add_argument(
+        "--params",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="a ROS 2 parameter file; may be repeated (default: parameters.yaml in the bag)",
+    )
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="one parameter, over those of the files; may be repeated",
+    )
+    parser.add_argument(
+        "--node",
+        metavar="NAME",
+        help="the node's full name, which picks its parameters (default: from the topics)",
+    )
+
+
+def add_clock(parser: argparse.ArgumentParser, *clocks: str) -> None:
+    """Add the choice among `clocks`."""
+    parser.add_argument(
+        "--clock",
+        choices=clocks,
+        help="what tells the time (default: the first that suits the bag)",
+    )
+
+
+def chosen_topics(arguments: argparse.Namespace) -> dict[str, str | None]:
+    """Return the topic that was given for each role."""
+    return {role: getattr(arguments, f"{role}_topic", None) for role in _ROLES}
+
+
+@contextlib.contextmanager
+def stopped_like_ctrl_c() -> Iterator[None]:
+    """Let SIGTERM and a closed terminal clean up as Ctrl-C does."""
+    before = {
+        stop: signal.signal(stop, signal.default_int_handler)
+        for stop in (signal.SIGTERM, signal.SIGHUP)
+        if signal.getsignal(stop) is signal.SIG_DFL  # nohup stays in force
+    }
+    try:
+        yield
+    finally:
+        for stop, handler in before.items():
+            signal.signal(stop, handler)

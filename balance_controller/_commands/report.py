@@ -1,0 +1,36 @@
+"""Show what the controller did in a bag, as one HTML page that reads offline.
+
+A bag that holds no commands is replayed to get them. Otherwise the parameters only give the
+bounds in the plots.
+"""
+
+import argparse
+from pathlib import Path
+
+from balance_controller._commands import _bag_options as options
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the options."""
+    options.add_bag(parser)
+    parser.add_argument(
+        "--output", type=Path, metavar="FILE", help="the page (default: the bag's name, .html)"
+    )
+    parser.add_argument("--force", action="store_true", help="replace an earlier page")
+    options.add_parameters(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    """Write the page, and print its verdict."""
+    from balance_controller.bags._files import bag_path
+    from balance_controller.bags._session import Choices
+    from balance_controller.bags.report import write_report
+
+    bag = bag_path(arguments.bag).resolve()
+    page = arguments.output or Path(f"{bag.name if bag.is_dir() else bag.stem}.html")
+    topics = options.chosen_topics(arguments)
+    choices = Choices(arguments.params, arguments.set, arguments.node, topics, progress=True)
+    with options.stopped_like_ctrl_c():
+        print(write_report(arguments.bag, page, choices, overwrite=arguments.force))
+    print("Wrote", page)
+    return 0

@@ -1,0 +1,111 @@
+"""Everything that the report shows, gathered tick by tick in bounded memory."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from balance_controller._wire.cdr import SECOND
+from balance_controller.bags import _types
+from balance_controller.bags._series import series
+from balance_controller.bags._session import Outcome, Session
+from balance_controller.bags._thinning import Thinner
+from balance_controller.bags._verdict import NO_COMMAND, Difference, Gaps, Verdict, columns
+from balance_controller.contact import Contact
+from balance_controller.control import Status
+
+MAX_CHANGES = 200
+_BATCH = 2048
+
+
+class Change(NamedTuple):
+    """A tick whose status is not that of the tick before."""
+
+    time: float
+    status: Status
+    reason: str
+
+
+class Findings:
+    """Call `add` with every outcome of the session, then `finish`."""
+
+    def __init__(self, session: Session) -> None:
+        self.session = session
+        self.verdict, self.recorded, self.difference = Verdict(), Verdict(), Difference()
+        settings = session.settings
+        timeouts = dict.fromkeys((_types.POLYGON, _types.CLOUD), settings.contact_timeout)
+        timeouts[_types.STATE] = settings.state_timeout
+        self.gaps = {
+            topic: Gaps(timeouts[kind])
+            for kind, topic in session.topics.inputs.items()
+            if kind in timeouts
+        }
+        self.changes: list[Change] = []
+        self.change_count = self.first_stamp = 0
+        self.duration, self.frame = 0.0, ""
+        self.names: list[str] = []  # of the columns in `thinner`
+        self.thinner = Thinner(0)
+        self.last_status = Status.WAITING
+        self._times: list[int] = []
+        self._new: list[float] = []
+        self._old: list[float] = []
+        self._contacts: list[Contact | None] = []
+
+    def add(self, outcome: Outcome) -> None:
+        """Take in one step."""
+        step, stamped, recorded, contact = outcome
+        for item in step.items:
+            if gaps := self.gaps.get(item.topic):
+                gaps.add(item.stamp or item.received, step.elapsed)
+        if stamped is None:
+            return
+        if stamped.command.status is not self.last_status or not self.changes:
+            if not self.changes:
+                self.first_stamp = stamped.stamp
+            self.last_status = stamped.command.status
+            self.frame = self.frame or stamped.frame
+            self.change_count += 1
+            if len(self.changes) < MAX_CHANGES:
+                change = Change(step.elapsed / SECOND, self.last_status, stamped.command.reason)
+                self.changes.append(change)
+        self._times.append(step.elapsed)
+        self._contacts.append(contact)
+        self._new += columns(stamped)
+        if self.session.compares:
+            self._old += columns(recorded) if recorded else NO_COMMAND
+        if len(self._times) == _BATCH:
+            self._digest()
+
+    def finish(self) -> None:
+        """Take in what is still pending."""
+        if self._times:
+            self._digest()
+        session, ticks = self.session, self.thinner.count
+        if session.computes and session.clock == "commands" and ticks > 10:
+            rate = (ticks - 1) / max(self.duration - self.verdict.silence, 1e-9)
+            if abs(rate / session.settings.control_rate - 1) > 0.2:
+                session.bag.note(
+                    f"the recorded commands set the ticks, at {rate:.0f} Hz, but control_rate is "
+                    f"{session.settings.control_rate:g} Hz (see --clock)"
+                )
+
+    @np.errstate(all="ignore")  # a bag can hold any number
+    def _digest(self) -> None:
+        times = np.array(self._times) / SECOND
+        new, old = np.reshape(self._new, (len(times), -1)), None
+        earlier = {self.verdict.first_loss, self.recorded.first_loss, None}
+        self.verdict.add(times, new)
+        if self.session.compares:
+            old = np.reshape(self._old, new.shape)
+            self.recorded.add(times, old)
+            self.difference.add(times, new, old)
+        curves = {"time": times} | series(new, old, self._contacts)
+        if not self.names:
+            self.names, self.thinner = list(curves), Thinner(len(curves))
+        losses = {self.verdict.first_loss, self.recorded.first_loss} - earlier
+        self.thinner.add(
+            np.column_stack(list(curves.values())),
+            self._contacts,
+            [int(np.searchsorted(times, loss)) for loss in losses if loss is not None],
+        )
+        self.duration = float(times[-1])
+        self._times, self._new, self._old, self._contacts = [], [], [], []

@@ -1,0 +1,212 @@
+"""Findings in words: as an HTML page, and as lines for a terminal.
+
+Whatever comes from a bag passes through `_table` or `escape`. The plots get numbers only.
+"""
+
+import json
+import math
+import string
+from collections.abc import Iterable, Sequence
+from html import escape
+from importlib import resources
+
+import numpy as np
+from plotly.offline import get_plotlyjs
+
+from balance_controller._wire.cdr import SECOND
+from balance_controller.bags._clock import CLOCKS
+from balance_controller.bags._findings import Findings
+from balance_controller.bags._series import STATUS_ORDER
+from balance_controller.bags._thinning import DETAIL
+from balance_controller.bags._verdict import Gaps, Peak, Verdict
+from balance_controller.control import Settings, Status
+from balance_controller.control._fields import declarations
+
+_BOUNDS = (
+    "stiffness_min",
+    "stiffness_max",
+    "height_min",
+    "height_max",
+    "target_height",
+    "cop_margin",
+)
+_MAX_CORNERS = 32  # drawn of one polygon
+
+
+def summary(findings: Findings) -> str:
+    """Return the headline and the notes."""
+    lines = [
+        f"{findings.thinner.count} ticks in {findings.duration:.3f} s. {_headline(findings)[1]}"
+    ]
+    lines += [_comparison(findings)] if findings.session.compares else []
+    lines += [f"Note: {note}" for note in findings.session.bag.notes]
+    return "\n".join("".join(c if c.isprintable() else "?" for c in line) for line in lines)
+
+
+def render(findings: Findings) -> str:
+    """Return the whole page."""
+    session, assets = findings.session, resources.files(__package__)
+    tone, headline = _headline(findings)
+    changes = [(f"{c.time:.3f} s", c.status.name, c.reason) for c in findings.changes]
+    if findings.change_count > len(changes):
+        changes.append(("", f"and {findings.change_count - len(changes)} more", ""))
+    parameters = [
+        (name, f"{value:g}" if isinstance(value, float) else str(value), declaration.unit)
+        for name, declaration in declarations(Settings).items()
+        for value in [getattr(session.settings, name)]
+    ]
+    return string.Template(assets.joinpath("report.html").read_text("utf-8")).substitute(
+        title=escape(session.bag.path.resolve().name),
+        origin=escape(_origin(findings)),
+        tone=tone,
+        headline=escape(headline),
+        comparison=escape(_comparison(findings) if session.compares else ""),
+        notes="".join(f"<li>{escape(note)}</li>" for note in session.bag.notes),
+        verdict=_verdict_table(findings),
+        inputs=_table(
+            ("Input", "Messages", "Longest gap", "Gaps over the time-out"),
+            [(topic.name, *_gap_cells(gaps)) for topic, gaps in findings.gaps.items()],
+        ),
+        changes=_table(("Time", "Status", "Cause"), changes),
+        parameters=_table(("Parameter", "Value", "Unit"), parameters),
+        thinning=escape(_thinning(findings)),
+        data=json.dumps(_plot_data(findings), separators=(",", ":"), allow_nan=False),
+        style=assets.joinpath("report.css").read_text("utf-8"),
+        plotly=get_plotlyjs(),
+        script=assets.joinpath("report.js").read_text("utf-8"),
+    )
+
+
+def _headline(findings: Findings) -> tuple[str, str]:
+    """Return the class of the verdict, and its sentence."""
+    verdict = findings.verdict
+    if verdict.first_loss is not None:
+        last = findings.last_status
+        ending = "regained by the end" if last is Status.OK else f"the run ends in {last.name}"
+        return "bad", f"Capturability was lost at {verdict.first_loss:.3f} s; {ending}."
+    if not verdict.ticks[Status.OK]:
+        status = Status(int(verdict.ticks.argmax()))
+        cause = next((c.reason for c in findings.changes if c.status is status and c.reason), "")
+        return "bad", f"Never in control: mostly {status.name}{cause and f' ({cause})'}."
+    faults = [s.name for s in Status if verdict.ticks[s] and s not in (Status.OK, Status.WAITING)]
+    faults += ["a pause in the commands"] if verdict.silence else []
+    if faults:
+        return "mixed", f"Capturable while in control, but interrupted by {', '.join(faults)}."
+    return (
+        "good",
+        f"Capturable throughout, with at least {-verdict.deficit.value * 1e3:.1f} mm to spare.",
+    )
+
+
+def _comparison(findings: Findings) -> str:
+    difference = findings.difference
+    if difference.first is None:
+        return "The replayed commands equal the recorded ones."
+    text = f"The replayed commands differ from the recorded ones from {difference.first:.3f} s"
+    if difference.cop.time is not None:
+        text += (
+            f", by up to {difference.stiffness.value:.3g} 1/s² in stiffness and "
+            f"{difference.cop.value * 1e3:.3g} mm in CoP"
+        )
+    return f"{text}; the status differs in {difference.statuses} of {findings.thinner.count} ticks."
+
+
+def _origin(findings: Findings) -> str:
+    session = findings.session
+    source = session.topics.replayed or session.topics.recorded
+    if session.computes or not source:
+        made = f"Replayed in open loop, {CLOCKS[session.clock]}"
+    else:
+        made = f"Commands on {source.name}"
+    frame = f", in the frame “{findings.frame}”" if findings.frame else ""
+    return (
+        f"{made}: {findings.thinner.count} ticks in {findings.duration:.3f} s{frame}. "
+        f"Times count from the stamp {findings.first_stamp / SECOND:.3f}."
+    )
+
+
+def _verdict_table(findings: Findings) -> str:
+    session = findings.session
+    replayed = session.computes or session.topics.replayed
+    verdicts = {"Recorded": findings.recorded} if session.compares else {}
+    verdicts["Replayed" if replayed else "Recorded"] = findings.verdict
+    figures = [_figures(verdict, findings.duration) for verdict in verdicts.values()]
+    rows = [(name, *(column[name] for column in figures)) for name in figures[0]]
+    return _table(("", *verdicts), rows)
+
+
+def _figures(verdict: Verdict, duration: float) -> dict[str, str]:
+    def share(seconds: float, present: bool) -> str:
+        return f"{seconds:.3f} s ({seconds / (duration or 1):.1%})" if present else "–"
+
+    def peak(peak: Peak, scale: float, unit: str) -> str:
+        return "–" if peak.time is None else f"{peak.value * scale:.1f} {unit} at {peak.time:.3f} s"
+
+    loss, timed = verdict.first_loss, verdict.compute_time.time is not None
+    median, p99 = (verdict.compute_quantile(share) * 1e6 for share in (0.5, 0.99))
+    return {
+        "First loss of capturability": "never" if loss is None else f"{loss:.3f} s",
+        "Smallest capture margin": peak(verdict.deficit, -1e3, "mm"),
+        **{
+            f"Time in {status.name}": share(verdict.seconds[status], verdict.ticks[status] > 0)
+            for status in sorted(Status, key=lambda status: not status.in_control)
+        },
+        "Time with no command": share(verdict.silence, verdict.silence > 0),
+        "Oldest state": peak(verdict.state_age, 1e3, "ms"),
+        "Compute time, median and p99": f"{median:.0f} and {p99:.0f} µs"
+        if timed
+        else "not measured",
+        "Compute time, longest": peak(verdict.compute_time, 1e6, "µs"),
+    }
+
+
+def _gap_cells(gaps: Gaps) -> tuple[str, str, str]:
+    longest = f"{gaps.longest * 1e3:.1f} ms, until {gaps.longest_ends:.3f} s"
+    too_long = f"{gaps.too_long} over {gaps.timeout * 1e3:g} ms"
+    return (
+        str(gaps.count),
+        longest if gaps.longest else "–",
+        too_long if gaps.timeout else "no time-out",
+    )
+
+
+def _thinning(findings: Findings) -> str:
+    if findings.thinner.span == 1:
+        return "Every tick is drawn."
+    return (
+        f"Of every {findings.thinner.span} ticks, those with the least and the greatest value of "
+        f"a curve are drawn; every tick is drawn within {DETAIL} of the first loss of "
+        "capturability and of the end."
+    )
+
+
+def _table(head: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    lines = ["".join(f"<th>{escape(cell)}</th>" for cell in head)]
+    lines += ["".join(f"<td>{escape(cell)}</td>" for cell in row) for row in rows]
+    return "<table>" + "".join(f"<tr>{line}</tr>\n" for line in lines) + "</table>"
+
+
+def _plot_data(findings: Findings) -> dict[str, object]:
+    rows = findings.thinner.rows()
+    with np.errstate(all="ignore"):
+        values = rows["values"].round(6)
+    curves = {
+        name: [value if math.isfinite(value) else None for value in column.tolist()]
+        for name, column in zip(findings.names, values.T, strict=True)
+        if np.isfinite(column).any()
+    }
+    contacts = {id(contact): contact for contact in rows["extra"] if contact is not None}
+    numbers = {key: number for number, key in enumerate(contacts)}
+    polygons = [
+        contact.vertices[:: -(-len(contact.vertices) // _MAX_CORNERS), :2].round(4).T.tolist()
+        for contact in contacts.values()
+    ]
+    losses = {findings.verdict.first_loss, findings.recorded.first_loss}
+    return {
+        "curves": curves,
+        "polygons": polygons,
+        "polygon_of": [numbers.get(id(contact), -1) for contact in rows["extra"]],
+        "statuses": [status.name for status in STATUS_ORDER],
+        "bounds": {name: getattr(findings.session.settings, name) for name in _BOUNDS},
+        "losses": sorted(loss for loss in losses if loss is not None),
+    }

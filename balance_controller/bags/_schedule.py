@@ -1,0 +1,168 @@
+"""Which inputs precede which tick.
+
+A recorder is a subscriber of its own, so its order is only roughly the one that the node saw. But
+a command names the state that it used, by `state_age`, and that settles the order where it can.
+"""
+
+from collections import deque
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from balance_controller._wire.cdr import SECOND
+from balance_controller.bags import _clock, _types
+from balance_controller.bags._bag import Bag
+from balance_controller.bags._clock import Tick
+from balance_controller.bags._storage import Topic
+from balance_controller.bags._topics import Topics
+
+_DISORDER = SECOND // 10  # how far a recorder may have one topic behind another
+_MAX_WAITING = 20_000  # messages or ticks
+_MAX_WAITING_BYTES = 1 << 26
+_LONGEST_STEP = 86_400 * SECOND  # beyond this, the clock was set
+
+
+class Item(NamedTuple):
+    """A message. Items sort into the order of the bag."""
+
+    number: int
+    received: int
+    topic: Topic
+    data: bytes
+    stamp: int
+
+
+class Step(NamedTuple):
+    """Messages, and the tick that follows them, if one does soon."""
+
+    items: list[Item]
+    tick: Tick | None
+    elapsed: int  # ns since the first tick, not counting jumps of the clock
+
+
+def steps(
+    bag: Bag, topics: Topics, clock: str, period: int, *, progress: bool = False
+) -> Iterator[Step]:
+    """Yield every message of `topics` once, cut into steps by `clock`, a key of CLOCKS."""
+    commands = [topic for topic in (topics.recorded, topics.replayed) if topic]
+    messages = bag.messages([*topics.inputs.values(), *commands], progress=progress)
+    if clock == "commands":
+        events = _clock.at_commands(messages, commands[-1], bag.note)
+    elif clock == "topic":
+        events = _clock.at_clock_messages(messages, period)
+    else:
+        events = _clock.on_a_grid(messages, period, bag.note, stamps=clock == "stamps")
+
+    waiting = _Waiting(bag.note)
+    ticks: deque[tuple[Tick, int]] = deque()
+    for number, event in enumerate(events):
+        if isinstance(event, Tick):
+            ticks.append((event, number))
+            received = event.received
+        else:
+            received = event[0]
+            waiting.add(Item(number, *event, _clock.stamp_of(event[2])))
+        while ticks and (
+            received > ticks[0][0].received + _DISORDER
+            or len(ticks) > _MAX_WAITING
+            or waiting.full()
+        ):
+            yield waiting.step(*ticks.popleft())
+        if not ticks and waiting.full():
+            yield waiting.flush()
+    while ticks:
+        yield waiting.step(*ticks.popleft())
+    yield waiting.flush()
+
+
+class _Waiting:
+    """The messages that no tick has taken yet."""
+
+    def __init__(self, note: Callable[[str], None]) -> None:
+        self._note = note
+        self._states: deque[Item] = deque()
+        self._others: dict[Topic, deque[Item]] = {}
+        self._count = self._bytes = self._elapsed = 0
+        self._last_state: int | None = None
+        self._last_tick: int | None = None
+
+    def add(self, item: Item) -> None:
+        self._count += 1
+        self._bytes += len(item.data)
+        if item.topic.type == _types.STATE:
+            self._states.append(item)
+        elif item.topic in self._others:
+            self._others[item.topic].append(item)
+        else:
+            self._others[item.topic] = deque([item])
+
+    def full(self) -> bool:
+        return self._count > _MAX_WAITING or self._bytes > _MAX_WAITING_BYTES
+
+    def step(self, tick: Tick, number: int) -> Step:
+        """Take what precedes `tick`, whose place in the bag is `number`."""
+        items = self._take_states(tick, number)
+        if items:
+            self._last_state = items[-1].stamp
+            self._check_covered(items[0].received, tick.received)
+        # A state stamped with the very time of the tick means lockstep. What else has that stamp
+        # was sent before the tick, and what has a later one was sent after it.
+        now = tick.time
+        lockstep = tick.state == self._last_state == now != 0
+        for topic, queue in self._others.items():
+            by_stamp = lockstep and topic.type != _types.TARGET  # which comes from elsewhere
+            while queue:
+                head = queue[0]
+                if by_stamp and now < head.stamp <= now + _DISORDER:
+                    break
+                if head.number > number and not (by_stamp and head.stamp == now):
+                    break
+                items.append(queue.popleft())
+        self._advance(now)
+        return Step(self._release(items), tick, self._elapsed)
+
+    def flush(self) -> Step:
+        """Take everything."""
+        items: list[Item] = []
+        if self._states:
+            self._check_covered(self._states[0].received, self._states[-1].received)
+        for queue in (self._states, *self._others.values()):
+            items += queue
+            queue.clear()
+        return Step(self._release(items), None, self._elapsed)
+
+    def _take_states(self, tick: Tick, number: int) -> list[Item]:
+        states, used, items = self._states, tick.state, []
+        known = False
+        if used is not None and used == self._last_state:
+            known = used == tick.time or bool(
+                tick.command and tick.command.command.status.in_control
+            )
+        elif used:
+            for index, state in enumerate(states):
+                if state.stamp == used:
+                    items, known = [states.popleft() for _ in range(index + 1)], True
+                    break
+                if state.number > number and not 0 < state.stamp < used:
+                    break
+        while states and states[0].number < number and (not known or states[0].stamp == used):
+            items.append(states.popleft())
+        return items
+
+    def _release(self, items: list[Item]) -> list[Item]:
+        self._count -= len(items)
+        for item in items:
+            self._bytes -= len(item.data)
+        items.sort()
+        return items
+
+    def _advance(self, now: int) -> None:
+        step = 0 if self._last_tick is None else now - self._last_tick
+        self._last_tick = now
+        if 0 <= step <= _LONGEST_STEP:
+            self._elapsed += step
+        elif abs(step) > _DISORDER:
+            self._note("the clock jumps; times from the first tick leave the jump out")
+
+    def _check_covered(self, start: int, end: int) -> None:
+        if end - start > SECOND:
+            self._note("states go on for over a second without a tick (see --clock)")

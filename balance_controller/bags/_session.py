@@ -1,0 +1,133 @@
+"""A bag, opened as the user asked, and the controller run over it."""
+
+import dataclasses
+import os
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from balance_controller import _wire
+from balance_controller._wire.cdr import SECOND
+from balance_controller._wire.outputs import StampedCommand
+from balance_controller.bags import _types
+from balance_controller.bags._bag import Bag
+from balance_controller.bags._clock import choose_clock
+from balance_controller.bags._parameters import STORED_PARAMETERS, load_settings
+from balance_controller.bags._schedule import Item, Step, steps
+from balance_controller.bags._topics import find_topics
+from balance_controller.contact import Contact
+from balance_controller.control._supervisor import Supervisor
+
+_STATES_PER_TICK = 8  # the depth of the node's queue
+_MAX_NOTICES = 20
+
+
+@dataclasses.dataclass(frozen=True)
+class Choices:
+    """The options of the command line. `topics` maps state, contact, target or command."""
+
+    params: Sequence[str | os.PathLike[str]] = ()
+    assignments: Sequence[str] = ()
+    node: str | None = None
+    topics: dict[str, str | None] = dataclasses.field(default_factory=dict)
+    clock: str | None = None
+    progress: bool = False
+
+
+class Outcome(NamedTuple):
+    """One step, with the command to show for it and the recorded one to compare that with."""
+
+    step: Step
+    command: StampedCommand | None
+    recorded: StampedCommand | None
+    contact: Contact | None
+
+
+class Session:
+    """The topics, settings and clock for a bag.
+
+    Args:
+        bag: The open bag.
+        choices: The user's options.
+        replay: Compute commands even if the bag holds some.
+    """
+
+    def __init__(self, bag: Bag, choices: Choices, *, replay: bool) -> None:
+        self.bag, self._progress = bag, choices.progress
+        self.topics = topics = find_topics(bag, choices.topics, choices.node)
+        self.computes = replay or not topics.recorded
+        if self.computes:
+            topics.replayed = None
+            topics.require_inputs(bag)
+        self.compares = bool(topics.recorded if self.computes else topics.replayed)
+        self.parameter_files = [Path(file) for file in choices.params] or _stored_parameters(bag)
+        self.settings = load_settings(
+            self.parameter_files, choices.assignments, topics.node, bag.note
+        )
+        if not self.parameter_files:
+            bag.note("the bag stores no parameters, so the defaults apply (see --params)")
+        self.clock = choose_clock(bag, topics, choices.clock)
+
+    def outcomes(self) -> Iterator[Outcome]:
+        """Go through the bag, once."""
+        supervisor, notices = Supervisor(self.settings), set[str]()
+        period = round(SECOND / self.settings.control_rate)
+        own_ticks = self.computes and self.clock == "commands"
+        command = recorded = None
+        for step in steps(self.bag, self.topics, self.clock, period, progress=self._progress):
+            _feed(supervisor, step.items)
+            if self.compares and not own_ticks:
+                recorded = self._newest_recorded(step.items) or recorded
+            tick = step.tick
+            if tick is None:
+                yield Outcome(step, None, None, None)
+                continue
+            if self.computes:
+                # A compute time of zero keeps the output the same from run to run.
+                command = StampedCommand(supervisor.tick(tick.time), tick.time, supervisor.frame, 0)
+                recorded = tick.command or recorded
+            else:
+                command = tick.command
+            for notice in supervisor.take_notices():
+                if len(notices) < _MAX_NOTICES and notice not in notices:
+                    notices.add(notice)
+                    self.bag.note(f"at {step.elapsed / SECOND:.3f} s: {notice}")
+            yield Outcome(step, command, recorded, supervisor.contact)
+        if command is None:
+            raise ValueError(
+                f"{self.bag.path} gives no time to tick at: " + "; ".join(self.bag.notes)
+            )
+
+    def _newest_recorded(self, items: list[Item]) -> StampedCommand | None:
+        for item in reversed(items):
+            if item.topic == self.topics.recorded:
+                try:
+                    return _wire.decode_command(item.data)
+                except ValueError:
+                    self.bag.note(f"unreadable commands on {item.topic.name} are left out")
+        return None
+
+
+def _feed(supervisor: Supervisor, items: list[Item]) -> None:
+    """Hand over what the node would find in its queues, in the node's order."""
+    newest, states = {}, []
+    for item in items:
+        if item.topic.type == _types.STATE:
+            states.append(item.data)
+        else:
+            newest[item.topic.type] = item.data
+    if _types.POLYGON in newest:
+        _wire.feed_polygon(supervisor, newest[_types.POLYGON])
+    if _types.CLOUD in newest:
+        _wire.feed_cloud(supervisor, newest[_types.CLOUD])
+    if _types.TARGET in newest:
+        _wire.feed_target(supervisor, newest[_types.TARGET])
+    for data in states[-_STATES_PER_TICK:]:
+        _wire.feed_state(supervisor, data)
+
+
+def _stored_parameters(bag: Bag) -> list[Path]:
+    """Return the parameter file in the bag's folder. A lone file lies in no such folder."""
+    folder = bag.path if bag.path.is_dir() else bag.path.parent
+    own = bag.path.is_dir() or (folder / "metadata.yaml").exists()
+    return [folder / STORED_PARAMETERS] if own and (folder / STORED_PARAMETERS).is_file() else []

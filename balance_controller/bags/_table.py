@@ -1,0 +1,67 @@
+"""The commands as CSV."""
+
+import functools
+import re
+from typing import TextIO
+
+from balance_controller._wire.cdr import SECOND
+from balance_controller.bags._session import Outcome
+from balance_controller.control import Status
+
+_COLUMNS = (
+    "time,stamp,status,stiffness,cop_x,cop_y,cop_z,com_x,com_y,com_z,omega,"
+    "capture_point_x,capture_point_y,capture_point_z,capture_margin,state_age,frame,reason"
+)
+_RECORDED_COLUMNS = (
+    ",recorded_status,recorded_stiffness,recorded_cop_x,recorded_cop_y,recorded_cop_z,"
+    "recorded_capture_margin"
+)
+_ROW = "%.6f,%s%d.%09d,%s" + ",%.6f" * 13 + ",%s,%s"
+_RECORDED = ",%s" + ",%.6f" * 5
+_NAMES = {status: status.name for status in Status}
+
+
+class Table:
+    """Writes a row for each tick. With `compares`, the recorded command stands beside the new."""
+
+    def __init__(self, file: TextIO, *, compares: bool) -> None:
+        self._write = file.write
+        self._blank = "," * _RECORDED_COLUMNS.count(",") * compares
+        file.write(_COLUMNS + _RECORDED_COLUMNS * compares + "\n")
+
+    def add(self, outcome: Outcome) -> None:
+        """Write the row of an outcome that has a command."""
+        assert outcome.command
+        new, stamp, frame, _ = outcome.command
+        row = _ROW % (
+            outcome.step.elapsed / SECOND,
+            "-" if stamp < 0 else "",
+            *divmod(abs(stamp), SECOND),
+            _NAMES[new.status],
+            new.stiffness,
+            *new.cop.tolist(),
+            *new.com.tolist(),
+            new.omega,
+            *new.capture_point.tolist(),
+            new.capture_margin,
+            new.state_age,
+            _text(frame),
+            _text(new.reason),
+        )
+        if outcome.recorded:
+            old = outcome.recorded.command
+            values = _NAMES[old.status], old.stiffness, *old.cop.tolist(), old.capture_margin
+            self._write(f"{row}{_RECORDED % values}\n")
+        else:
+            self._write(f"{row}{self._blank}\n")
+
+
+@functools.lru_cache(maxsize=64)
+def _text(text: str) -> str:
+    """Return a cell that a spreadsheet takes for neither a formula nor a number."""
+    text = re.sub(r"[\x00-\x1f]", lambda control: ascii(control[0])[1:-1], text)
+    # Where the separator is the semicolon, a new cell starts after each one.
+    text = re.sub(r";(?=[\s\"]*[-+=@])", ";'", text)
+    if text and not (text[0].isalpha() or text[0] in "/_"):
+        text = "'" + text
+    return '"' + text.replace('"', '""') + '"' if re.search('[",;]', text) else text
