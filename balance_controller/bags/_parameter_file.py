@@ -46,14 +46,15 @@ def node_parameters(paths: Iterable[Path], node: str) -> tuple[dict[str, Entry],
     """
     sections: dict[str, dict[str, Entry]] = {}
     for path in paths:
-        for section, entries in _read_sections(path).items():
+        for section, entries in read_sections(path).items():
             sections.setdefault(section, {}).update(entries)
-    others = [section for section in sections if not _applies(section, node)]
+    others = [section for section in sections if not applies(section, node)]
     applied = (entries for section, entries in sections.items() if section not in others)
     return {name: entry for entries in applied for name, entry in entries.items()}, others
 
 
-def _read_sections(path: Path) -> dict[str, dict[str, Entry]]:
+def read_sections(path: Path) -> dict[str, dict[str, Entry]]:
+    """Return the parameters under each node name or wildcard, in order of first mention."""
     text = _read_text(path)
     sections: dict[str, dict[str, Entry]] = {}
     try:
@@ -77,7 +78,7 @@ def _read_sections(path: Path) -> dict[str, dict[str, Entry]]:
     return sections
 
 
-def _applies(section: str, node: str) -> bool:
+def applies(section: str, node: str) -> bool:
     """Whether a section of a file is for the node of this full name."""
     pattern = ("" if section.startswith("/") else "/") + section
     return re.fullmatch(pattern.replace("/*", r"(/\w+)"), node) is not None

@@ -14,14 +14,17 @@ STORED_PARAMETERS = "parameters.yaml"
 
 
 def load_settings(
-    files: Sequence[Path], assignments: Sequence[str], node: str, note: Callable[[str], None]
+    files: Sequence[Path],
+    node: str = "/balance_controller",
+    assignments: Sequence[str] = (),
+    note: Callable[[str], None] = lambda _: None,
 ) -> Settings:
     """Return the settings that `node` would take from `files`, then from each NAME=VALUE."""
     entries, others = node_parameters(files, node)
     if files and not entries:
         raise ValueError(
             f"{', '.join(map(str, files))} has no section for the node {node}, only for "
-            f"{', '.join(others)}; give the node's full name with --node"
+            f"{', '.join(others)}; name the node in full, as with --node"
         )
     if others:
         note(f"the parameters under {', '.join(others)} are not for the node {node}")

@@ -62,7 +62,7 @@ class Session:
         self.compares = bool(topics.recorded if self.computes else topics.replayed)
         self.parameter_files = [Path(file) for file in choices.params] or _stored_parameters(bag)
         self.settings = load_settings(
-            self.parameter_files, choices.assignments, topics.node, bag.note
+            self.parameter_files, topics.node, choices.assignments, bag.note
         )
         if not self.parameter_files:
             bag.note("the bag stores no parameters, so the defaults apply (see --params)")
