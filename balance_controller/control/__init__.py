@@ -1,6 +1,15 @@
 """From a state and a contact to a command, without ROS."""
 
 from balance_controller.control._command import Command, Status
+from balance_controller.control._controller import BalanceController
+from balance_controller.control._footholds import FootholdRanking, rank_footholds
 from balance_controller.control._settings import Settings
 
-__all__ = ["Command", "Settings", "Status"]
+__all__ = [
+    "BalanceController",
+    "Command",
+    "FootholdRanking",
+    "Settings",
+    "Status",
+    "rank_footholds",
+]

@@ -3,6 +3,8 @@
 import dataclasses
 import enum
 
+import numpy as np
+
 from balance_controller._checks import Array
 
 
@@ -48,3 +50,8 @@ class Command:
     capture_margin: float
     state_age: float = 0.0
     reason: str = ""
+
+
+def no_control(status: Status, reason: str, state_age: float = 0.0) -> Command:
+    """Return a command that is no reference, with every number finite."""
+    return Command(status, 0.0, np.zeros(3), np.zeros(3), 0.0, np.zeros(3), 0.0, state_age, reason)

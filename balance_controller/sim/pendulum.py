@@ -14,8 +14,8 @@ class Pendulum:
     def __init__(
         self, position: ArrayLike, velocity: ArrayLike = (0, 0, 0), gravity: float = 9.80665
     ) -> None:
-        self.position: Array = as_vector("position", position).copy()
-        self.velocity: Array = as_vector("velocity", velocity).copy()
+        self.position: Array = as_vector("position", position)
+        self.velocity: Array = as_vector("velocity", velocity)
         self._gravity = np.array([0.0, 0.0, -gravity])
 
     def advance(self, stiffness: float, cop: Array, duration: float) -> None:

@@ -1,0 +1,1 @@
+"""The compiled geometry of contacts."""

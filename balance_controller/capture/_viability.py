@@ -1,0 +1,45 @@
+"""The paper's conditions for a state to be viable with a fixed CoP."""
+
+import math
+
+from balance_controller._checks import as_finite, as_positive
+
+
+def critical_height(
+    omega: float, height: float, height_rate: float, gravity: float = 9.80665
+) -> float:
+    """Return z_crit in metres: the height at which free fall would pass over the CoP.
+
+    No λ ≥ 0 captures the state unless it is positive. With a fixed CoP, ω = −ẋ / x.
+    """
+    omega, gravity = as_positive("omega", omega), as_positive("gravity", gravity)
+    fall = gravity / (2.0 * omega * omega)
+    return as_finite("height", height) + as_finite("height_rate", height_rate) / omega - fall
+
+
+def viability_bounds(
+    omega: float,
+    stiffness_min: float = 0.980665,
+    stiffness_max: float = 19.6133,
+    gravity: float = 9.80665,
+) -> tuple[float, float]:
+    """Return the least and the greatest ż + ω z, in m/s, that a bounded λ can capture.
+
+    The final height is free. Where ω² is outside the bounds on λ nothing is viable, and the
+    result is the empty interval (inf, −inf).
+    """
+    omega, gravity = as_positive("omega", omega), as_positive("gravity", gravity)
+    lower = as_positive("stiffness_min", stiffness_min, or_zero=True)
+    upper = as_positive("stiffness_max", stiffness_max)
+    if lower >= upper:
+        raise ValueError(f"stiffness_min must be under stiffness_max, {upper:g}, not {lower:g}")
+    if not lower <= omega * omega <= upper:
+        return math.inf, -math.inf
+
+    def integral(last: float, first: float) -> float:
+        """g ∫ ds / ω for a λ that switches once in time, from `first` to `last`."""
+        switch = math.sqrt((omega * omega - first) / (last - first))
+        tail = switch / math.sqrt(last) if last else math.inf
+        return gravity * (tail + (1.0 - switch * switch) / (omega + math.sqrt(last) * switch))
+
+    return integral(upper, lower), integral(lower, upper)
