@@ -54,7 +54,7 @@ class Reader:
         size = self.count()
         if size > MAX_NAME + 1:
             raise ValueError(f"a name has {size - 1} bytes; the limit is {MAX_NAME}")
-        return self.block(size)[:-1].decode(errors="replace")
+        return self.block(size).partition(b"\0")[0].decode(errors="replace")
 
     def header(self) -> tuple[int, str]:
         """Read a std_msgs/Header: the stamp in nanoseconds, and the frame."""

@@ -1,0 +1,5 @@
+"""The parts of balance_node.
+
+One thread does everything. A tick takes its inputs from DDS itself, so nothing else has to wake
+the node; all other work is cut into short steps that run in the time left before the next tick.
+"""

@@ -1,0 +1,118 @@
+"""Candidates in, the chosen foothold out."""
+
+import numpy as np
+from rclpy.node import Node
+
+from balance_controller import _wire
+from balance_controller._checks import Array
+from balance_controller._wire.cdr import pack_stamped
+from balance_controller.control import rank_footholds
+from balance_controller.control._options import NodeOptions
+from balance_controller.ros._node import topics
+from balance_controller.ros._node.chores import Steps
+from balance_controller.ros._node.log import Log
+from balance_controller.ros._node.loop import ControlLoop
+
+_INTERVAL = 20_000_000  # ns from one choice to the next
+_BATCH = 128  # candidates ranked in one step
+_CORNERS = np.array([[0.5, 0.5], [-0.5, 0.5], [-0.5, -0.5], [0.5, -0.5]])
+
+
+class Footholds:
+    """Keeps the last candidates, and chooses among them for the state of the last tick."""
+
+    def __init__(self, node: Node, loop: ControlLoop, log: Log, options: NodeOptions) -> None:
+        self.options = options
+        self.inbox = topics.Inbox(node, topics.CANDIDATES)
+        self._node, self._loop, self._log = node, loop, log
+        self._publisher = topics.advertise(node, topics.FOOTHOLD)
+        self.forget()
+
+    def forget(self) -> None:
+        """Forget the candidates."""
+        self.inbox.clear()
+        self._frame, self._poses = "", np.empty((0, 7))
+        self._choosing, self._last_choice = False, -_INTERVAL
+
+    def receive(self) -> None:
+        """Take new candidates, if there are any. Unreadable ones still replace the old."""
+        if data := self.inbox.take():
+            try:
+                _, self._frame, self._poses = _wire.decode_poses(data)
+            except ValueError as error:
+                self._poses = np.empty((0, 7))
+                self._log.warning(f"foothold_candidates ignored: {error}")
+
+    def claim_turn(self) -> bool:
+        """Whether `choose` should run now, at a tick that needs a step."""
+        if self._choosing or 0 <= self._loop.stamp - self._last_choice < _INTERVAL:
+            return False
+        self._choosing = True
+        return True
+
+    def choose(self) -> Steps:
+        """Publish the best candidate, stamped with the tick that it was chosen for."""
+        try:
+            self.receive()
+            frame = self._loop.supervisor.frame
+            if len(self._poses) and self._frame != frame:
+                self._log.warning(
+                    f"foothold_candidates ignored: they are in frame '{self._frame}', "
+                    f"and com_state is in '{frame}'"
+                )
+            elif len(self._poses):
+                yield from self._rank_and_publish(self._poses, self._loop.stamp, frame)
+        finally:
+            self._choosing, self._last_choice = False, self._loop.stamp
+
+    def close(self) -> None:
+        """Remove the topics."""
+        self.inbox.close()
+        self._node.destroy_publisher(self._publisher)
+
+    def _rank_and_publish(self, poses: Array, stamp: int, frame: str) -> Steps:
+        supervisor, options = self._loop.supervisor, self.options
+        state, contact, settings = (
+            supervisor.predicted_state,
+            supervisor.contact,
+            supervisor.settings,
+        )
+        if state is None or contact is None:
+            return
+        best = poses[:0]  # the best so far enters each batch, ahead of the others for ties
+        for start in range(0, len(poses), _BATCH):
+            batch = np.concatenate([best, self._usable(poses[start : start + _BATCH])])
+            if not len(batch):
+                continue
+            soles = _sole_corners(batch, options.sole_length, options.sole_width)
+            yield
+            index = rank_footholds(
+                *state,
+                contact,
+                soles,
+                reach=options.step_reach,
+                swing_time=options.swing_time,
+                settings=settings,
+            ).best
+            best = batch[:0] if index is None else batch[index : index + 1]
+            yield
+        if len(best):
+            self._publisher.publish(pack_stamped(stamp, frame, *best[0].tolist()))
+        else:
+            self._log.warning("no foothold candidate within step_reach can capture the state")
+
+    def _usable(self, poses: Array) -> Array:
+        size = np.abs(poses)
+        usable = (size < 1e9).all(axis=1) & (size[:, 3:].max(axis=1) > 1e-6)
+        if not usable.all():
+            self._log.warning("foothold candidates skipped: not finite, or a zero quaternion")
+        return np.asarray(poses[usable])
+
+
+def _sole_corners(poses: Array, length: float, width: float) -> Array:
+    """Return the corners of a sole at each pose, (m, 4, 3)."""
+    x, y, z, w = (poses[:, 3:] / np.linalg.norm(poses[:, 3:], axis=1, keepdims=True)).T
+    along = 0.5 - y * y - z * z, x * y + z * w, x * z - y * w
+    across = x * y - z * w, 0.5 - x * x - z * z, y * z + x * w
+    axes = 2.0 * np.array([along, across]).transpose(2, 0, 1)
+    return np.asarray(poses[:, None, :3] + (_CORNERS * (length, width)) @ axes)

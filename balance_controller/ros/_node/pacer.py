@@ -1,0 +1,118 @@
+"""When to tick: on a steady timer, or on /clock."""
+
+import time
+from collections.abc import Callable
+
+from rclpy.clock import Clock, ClockType
+from rclpy.impl.implementation_singleton import rclpy_implementation
+from rclpy.node import Node
+
+from balance_controller._wire import decode_clock
+from balance_controller.ros._node import topics
+from balance_controller.ros._node.chores import Chores
+
+_IDLE_PERIOD = 20_000_000  # ns between wake-ups while nothing ticks
+_STEP_ALLOWANCE = 500_000  # ns; no step of a chore starts this close to the next tick
+
+
+class Pacer:
+    """Waits for the next tick, runs it, and gives the rest of the period to the chores.
+
+    It stands in for rclpy's executor, which builds a wait set of all the node's services twice
+    for each callback, at several times the cost of a tick. The timer is on the steady clock, so
+    a step of the system clock can neither stall the ticks nor bunch them.
+    """
+
+    def __init__(self, node: Node, chores: Chores) -> None:
+        self.overruns = 0
+        self._node, self._chores = node, chores
+        steady = Clock(clock_type=ClockType.STEADY_TIME)
+        self._timer = node.create_timer(
+            _IDLE_PERIOD / 1e9, self._on_timer, topics.UNSCHEDULED, steady
+        )
+        self._wait_set = rclpy_implementation.WaitSet(1, 0, 1, 0, 0, 0, node.context.handle)
+        self._clock: topics.Inbox | None = None
+        self._tick: Callable[[int | None], None] | None = None
+        self._period = _IDLE_PERIOD
+        self._due: int | None = None  # simulated time
+        self._started = self._finished = 0  # steady time
+
+    def follow_clock(self, simulated: bool) -> None:
+        """Tick on /clock, or on the timer."""
+        if simulated and self._clock is None:
+            self._clock, self._due = topics.Inbox(self._node, topics.CLOCK), None
+        elif not simulated and self._clock is not None:
+            self._clock.close()
+            self._clock = None
+        self._restart_timer()
+
+    def start(self, tick: Callable[[int | None], None], rate: float) -> None:
+        """Call `tick` at `rate`, with the simulated time if there is one."""
+        period = round(1e9 / rate)
+        if self._due is not None:
+            self._due += period - self._period
+        self._tick, self._period = tick, period
+        self._restart_timer()
+
+    def stop(self) -> None:
+        """Stop ticking. The chores go on."""
+        self._tick = self._due = None
+        self._restart_timer()
+
+    def spin_once(self) -> None:
+        """Wait for the timer or /clock, 50 ms at most, and do what is due."""
+        timer = self._timer.handle
+        self._wait_set.clear_entities()
+        self._wait_set.add_timer(timer)
+        if self._clock is not None:
+            self._wait_set.add_subscription(self._clock.subscription.handle)
+        self._wait_set.wait(-1)
+        if self._clock is not None and (data := self._clock.take()):
+            self._on_clock(decode_clock(data))
+        if timer.is_timer_ready():
+            timer.call_timer()
+            self._timer.callback()
+
+    def _on_timer(self) -> None:
+        if self._tick is not None and self._clock is None:
+            started = time.monotonic_ns()
+            self._tick(None)
+            self._watch_for_overrun(started, time.monotonic_ns())
+        self._run_chores(self._timer.handle.time_until_next_call())
+
+    def _watch_for_overrun(self, started: int, finished: int) -> None:
+        """Count a tick that began half a period late or took over a period; skip what it missed."""
+        period, interval = self._period, started - self._started
+        late = self._started and started - max(self._started + period, self._finished) > period / 2
+        if late or finished - started > period:
+            self.overruns += 1
+        if self._started and interval > 1.5 * period and finished - started < period:
+            self._timer.reset()  # the next tick of the old grid may be due at once
+        self._started, self._finished = started, finished
+
+    def _on_clock(self, now: int) -> None:
+        """Tick if a period has passed, give or take a tenth, or if time has jumped back."""
+        if self._tick is None:
+            return
+        period, tolerance = self._period, self._period // 10
+        lateness = 0 if self._due is None else now - self._due
+        if -2 * period < lateness < -tolerance:
+            return
+        # A clock whose steps do not divide the period still gives the right rate on average.
+        self._due = now + period - (lateness if tolerance < lateness < period - tolerance else 0)
+        self._timer.reset()
+        started = time.monotonic_ns()
+        self._tick(now)
+        self._run_chores(started + period - time.monotonic_ns())
+
+    def _run_chores(self, time_left: int) -> None:
+        allowance = min(_STEP_ALLOWANCE, self._period // 2)
+        self._chores.run(time.monotonic() + (time_left - allowance) / 1e9)
+
+    def _restart_timer(self) -> None:
+        timed = self._tick is not None and self._clock is None
+        period = self._period if timed else _IDLE_PERIOD
+        if not timed or period != self._timer.timer_period_ns:
+            self._timer.timer_period_ns = period
+            self._timer.reset()
+            self._started = 0

@@ -1,0 +1,124 @@
+"""The ROS parameters: declared from `PARAMETERS`, and changed only as a whole."""
+
+import contextlib
+from collections.abc import Callable, Collection, Iterable
+from typing import Any, NamedTuple
+
+from rcl_interfaces import msg, srv
+from rclpy.node import Node
+from rclpy.parameter import Parameter, parameter_value_to_python
+
+from balance_controller.control import Settings
+from balance_controller.control._fields import Declaration
+from balance_controller.control._options import (
+    PARAMETERS,
+    ROS_PARAMETERS,
+    NodeOptions,
+    split_parameters,
+)
+
+_SWITCH = Declaration(False, "")
+
+
+class Configuration(NamedTuple):
+    """All the parameters, checked."""
+
+    settings: Settings
+    options: NodeOptions
+    simulated: bool
+
+
+def declare_parameters(node: Node, own: Collection[str]) -> tuple[Configuration, list[str]]:
+    """Check and declare the parameters of a node that has declared its overrides automatically.
+
+    `own` are the names given to this node in particular. Returns warnings about the others.
+    """
+    given = _values(node)
+    configuration, warnings = _check(given, shared=given.keys() - own)
+    for name in given.keys() - ROS_PARAMETERS:
+        node.undeclare_parameter(name)
+    for name, declaration in PARAMETERS.items():
+        value = declaration.check(name, given.get(name, declaration.default))
+        node.declare_parameter(name, value, _descriptor(declaration), ignore_override=True)
+    return configuration, warnings
+
+
+def serve_changes(node: Node, apply: Callable[[Configuration], None]) -> None:
+    """Answer both set services with all or nothing. `apply` may refuse by raising ValueError.
+
+    rclpy sets the parameters of a request one by one. `ros2 param load` would then fail halfway
+    through a valid file, whose target_height lies outside the old height limits, say.
+    """
+
+    def change(request: Any) -> msg.SetParametersResult:
+        try:
+            _change(node, request.parameters, apply)
+        except ValueError as error:
+            return msg.SetParametersResult(successful=False, reason=str(error))
+        return msg.SetParametersResult(successful=True)
+
+    def set_each(request: Any, response: Any) -> Any:
+        response.results = [change(request)] * len(request.parameters)
+        return response
+
+    def set_atomically(request: Any, response: Any) -> Any:
+        response.result = change(request)
+        return response
+
+    callbacks = {srv.SetParameters: set_each, srv.SetParametersAtomically: set_atomically}
+    for service in node.services:
+        service.callback = callbacks.get(service.srv_type, service.callback)
+
+
+def _change(
+    node: Node, requested: Iterable[msg.Parameter], apply: Callable[[Configuration], None]
+) -> None:
+    current = _values(node)
+    wanted = current | {parameter.name: _requested_value(parameter) for parameter in requested}
+    configuration, _ = _check(wanted)
+    changed = [name for name in wanted if wanted[name] != current[name]]
+    for name in changed:
+        if node.describe_parameter(name).read_only:
+            raise ValueError(f"{name} can only be set at start-up")
+    if changed:
+        apply(configuration)
+        node.set_parameters_atomically(
+            [Parameter(name, value=type(current[name])(wanted[name])) for name in changed]
+        )
+
+
+def _requested_value(parameter: msg.Parameter) -> Any:
+    try:
+        value = parameter_value_to_python(parameter.value)
+    except RuntimeError:
+        raise ValueError(f"{parameter.name} has no valid type") from None
+    declaration = PARAMETERS.get(parameter.name)
+    if declaration and isinstance(declaration.default, float) and isinstance(value, str):
+        with contextlib.suppress(ValueError):  # `ros2 param` sends 1e-05 as text, even from a dump
+            return float(value)
+    return value
+
+
+def _values(node: Node) -> dict[str, Any]:
+    return {name: parameter.value for name, parameter in node.get_parameters_by_prefix("").items()}
+
+
+def _check(values: dict[str, Any], shared: Collection[str] = ()) -> tuple[Configuration, list[str]]:
+    settings, options, warnings = split_parameters(values, shared)
+    for name in values.keys() & ROS_PARAMETERS:
+        _SWITCH.check(name, values[name])
+    return Configuration(settings, options, values["use_sim_time"]), warnings
+
+
+def _descriptor(declaration: Declaration) -> msg.ParameterDescriptor:
+    unit = f" Unit: {declaration.unit}." if declaration.unit else ""
+    descriptor = msg.ParameterDescriptor(description=declaration.description + unit)
+    if declaration.choices:
+        descriptor.additional_constraints = declaration.allowed()
+    elif declaration.bounds and isinstance(declaration.default, float):
+        low, high = map(float, declaration.bounds)
+        descriptor.floating_point_range = [msg.FloatingPointRange(from_value=low, to_value=high)]
+    elif declaration.bounds:
+        low, high = map(int, declaration.bounds)
+        descriptor.integer_range = [msg.IntegerRange(from_value=low, to_value=high, step=1)]
+    return descriptor

@@ -1,0 +1,72 @@
+"""Everything that exists from `configure` to `cleanup`."""
+
+from rclpy.node import Node
+
+from balance_controller.control import Status
+from balance_controller.control._options import NodeOptions
+from balance_controller.control._supervisor import Supervisor
+from balance_controller.ros._node.chores import Chores, Steps
+from balance_controller.ros._node.footholds import Footholds
+from balance_controller.ros._node.log import Log
+from balance_controller.ros._node.loop import ControlLoop
+from balance_controller.ros._node.markers import Markers
+
+
+class Session:
+    """The control loop, and the chores that depend on it."""
+
+    def __init__(
+        self, node: Node, supervisor: Supervisor, options: NodeOptions, chores: Chores, log: Log
+    ) -> None:
+        self.loop = ControlLoop(node, supervisor, log)
+        self._chores = chores
+        self._markers = Markers(node, self.loop)
+        self._footholds = Footholds(node, self.loop, log, options)
+        self.set_options(options)
+
+    def set_options(self, options: NodeOptions) -> None:
+        """Take the options for markers and footholds."""
+        self._footholds.options = options
+        self._chores.cancel(self._markers.publish)
+        if options.marker_rate:
+            self._markers.set_period(1 / options.marker_rate)
+            self._chores.repeat(self._markers.publish, 1 / options.marker_rate)
+
+    def start(self) -> None:
+        """Get ready to tick, without what arrived before."""
+        self.forget()
+        self._chores.repeat(self._follow_slow_inputs, 0.2)
+
+    def tick(self, simulated_time: int | None) -> Status:
+        """Publish one command, and have a foothold chosen if it needs one."""
+        status = self.loop.tick(simulated_time).status
+        if status is Status.NOT_CAPTURABLE and self._footholds.claim_turn():
+            if simulated_time is None:
+                self._chores.hurry(self._footholds.choose)
+            else:  # a simulation must not depend on the speed of the machine
+                for _ in self._footholds.choose():
+                    pass
+        return status
+
+    def stop(self) -> None:
+        """Publish nothing more."""
+        self._chores.cancel(self._follow_slow_inputs)
+        self.forget()
+
+    def forget(self) -> None:
+        """Forget every input, and drop the work that was begun on them."""
+        self._chores.cancel(self._footholds.choose)
+        self.loop.forget()
+        self._footholds.forget()
+
+    def close(self) -> None:
+        """Remove the topics."""
+        self._chores.cancel(self._markers.publish)
+        for part in (self._markers, self._footholds, self.loop):
+            part.close()
+
+    def _follow_slow_inputs(self) -> Steps:
+        for inbox in (*self.loop.latching_inboxes, self._footholds.inbox):
+            inbox.follow_latched()
+            yield
+        self._footholds.receive()
