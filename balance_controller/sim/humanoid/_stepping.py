@@ -1,7 +1,6 @@
 """The feet: where they stand, when one steps, and how it swings to its foothold."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 

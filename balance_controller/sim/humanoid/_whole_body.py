@@ -61,7 +61,7 @@ class SoleTarget(NamedTuple):
 
 
 class _Task(NamedTuple):
-    """The wish that `matrix` times the unknowns be `value`, with one weight, or one for each row."""
+    """The wish that `matrix` times the unknowns be `value`; `weight` may differ by row."""
 
     weight: float | Array
     matrix: Array
@@ -188,7 +188,7 @@ def _wrench_cones(soles: int, accelerations: int) -> tuple[Array, Array]:
         rows += [[0, 0, width, a, 0, 0], [0, 0, length, 0, a, 0]]
     # The moment about the normal that friction at the four corners has left to give.
     for a, b, c in itertools.product((1.0, -1.0), repeat=3):
-        rows.append([a * width, b * length, mu * (length + width), a * c * mu, b * c * mu, c])
+        rows.append([a * width, b * length, mu * (length + width), -a * c * mu, -b * c * mu, c])
     cones = np.kron(np.eye(soles), rows)
     least = np.zeros(len(cones))
     least[:: len(rows)] = _PRELOAD

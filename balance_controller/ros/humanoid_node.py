@@ -1,0 +1,148 @@
+"""humanoid_sim: JVRC-1 in MuJoCo, under its whole-body controller, in place of a robot."""
+
+import dataclasses
+import math
+import sys
+from pathlib import Path
+from typing import Any, ClassVar
+
+from builtin_interfaces.msg import Time
+from geometry_msgs.msg import Point, Pose, PoseArray, PoseStamped, Quaternion, Vector3
+from sensor_msgs.msg import Imu, JointState
+from std_msgs.msg import Header
+
+from balance_controller._checks import Array
+from balance_controller.control._fields import declare
+from balance_controller.ros._simulator import Simulator, run_simulator
+from balance_controller.sim._options import SimulatorOptions
+
+__all__ = ["main"]
+
+_SAME_PLACE = 1e-3  # m
+
+
+@dataclasses.dataclass(frozen=True)
+class HumanoidOptions(SimulatorOptions):
+    """Names shared with the controller mean the same, so one `/**` file can set both."""
+
+    target_height: float = declare(
+        0.8, "Height of the CoM at the start and after a time-out.", unit="m", bounds=(0.7, 0.88)
+    )
+    stance: str = declare("two_feet", "How the robot starts.", choices=("two_feet", "one_foot"))
+    ramp_tilt: float = declare(
+        0.0, "Slope of the ramp in front of the robot; 0 means none.", unit="deg", bounds=(0, 30)
+    )
+    max_steps: int = declare(100, "Most recovery steps to take in a run.", bounds=(0, 1000000))
+    video: str = declare("", "Video file to render the run to.")
+    viewer: bool = declare(False, "Show the run in MuJoCo's window.")
+
+
+class HumanoidSimulator(Simulator[HumanoidOptions]):
+    """The simulator node with JVRC-1 for its robot."""
+
+    # A push that the height helps to catch, then one that takes a step onto the ramp.
+    demo_parameters: ClassVar = {
+        "pushes": "0.3 0.32 0 0, 2.8 0.7 0 0",
+        "duration": 5.5,
+        "ramp_tilt": 15.0,
+    }
+
+    def __init__(self, **overrides: Any) -> None:
+        # Imported here, so that a missing extra is an error message rather than a traceback.
+        try:
+            from balance_controller.sim.humanoid._display import FRAME_RATE, Video, Viewer
+            from balance_controller.sim.humanoid._robot import Humanoid
+        except ModuleNotFoundError as error:
+            raise OSError(str(error)) from error
+
+        super().__init__("humanoid_sim", HumanoidOptions, overrides)
+        options = self.options
+        self.robot = self._humanoid = Humanoid(
+            options.target_height, options.stance, options.ramp_tilt, options.max_steps
+        )
+        self._displays: list[Video | Viewer] = []
+        if options.video:
+            self._displays.append(Video(self._humanoid, Path(options.video).expanduser()))
+        if options.viewer:
+            self._displays.append(Viewer(self._humanoid))
+        self._frames, self._frame_rate = 0, FRAME_RATE
+
+        self._joints = JointState(name=self._humanoid.body.joint_names)
+        self._offered = self._humanoid.feet.candidates
+        self._joint_publisher = self.create_publisher(JointState, "joint_states", 10)
+        self._imu_publisher = self.create_publisher(Imu, "imu", 10)
+        self._candidate_publisher = self.create_publisher(PoseArray, "foothold_candidates", 10)
+        self.create_subscription(PoseStamped, "balance_controller/foothold", self._on_foothold, 10)
+
+    def publish_extras(self, stamp: Time) -> None:
+        """Publish the joints, the IMU and new candidates, and show a frame when one is due."""
+        self._publish_joints(stamp)
+        self._publish_imu(stamp)
+        self._publish_candidates(stamp)
+        if self.elapsed * self._frame_rate >= self._frames:
+            self._frames += 1
+            for display in self._displays:
+                if display.is_open:
+                    display.show()
+                else:
+                    self.stop()
+
+    def close(self) -> None:
+        """Finish the video and close the window."""
+        while self._displays:
+            self._displays.pop().close()
+
+    def _publish_joints(self, stamp: Time) -> None:
+        body, message = self._humanoid.body, self._joints
+        message.header.stamp = stamp
+        message.position, message.velocity = body.angles.tolist(), body.rates.tolist()
+        message.effort = body.torques.tolist()
+        self.emit(self._joint_publisher, message)
+
+    def _publish_imu(self, stamp: Time) -> None:
+        body = self._humanoid.body
+        message = Imu(
+            header=Header(stamp=stamp, frame_id="base_link"),
+            orientation=_quaternion(body.pelvis.pose.quaternion()),
+            angular_velocity=_triple(Vector3, body.gyro),
+            linear_acceleration=_triple(Vector3, body.accelerometer),
+        )
+        self.emit(self._imu_publisher, message)
+
+    def _publish_candidates(self, stamp: Time) -> None:
+        candidates = self._humanoid.feet.candidates
+        if candidates is self._offered:
+            return
+        self._offered = candidates
+        poses = [
+            Pose(position=_triple(Point, pose.position), orientation=_quaternion(pose.quaternion()))
+            for pose in candidates
+        ]
+        header = Header(stamp=stamp, frame_id=self.options.frame_id)
+        self.emit(self._candidate_publisher, PoseArray(header=header, poses=poses))
+
+    def _on_foothold(self, message: PoseStamped) -> None:
+        # Only a candidate on offer is known to be free ground.
+        chosen, feet = message.pose.position, self._humanoid.feet
+        for candidate in feet.candidates:
+            if math.dist(candidate.position, (chosen.x, chosen.y, chosen.z)) < _SAME_PLACE:
+                feet.step_to(candidate)
+
+
+def _triple(kind: type, vector: Array) -> Any:
+    x, y, z = vector.tolist()
+    return kind(x=x, y=y, z=z)
+
+
+def _quaternion(quaternion: Array) -> Quaternion:
+    w, x, y, z = quaternion.tolist()
+    return Quaternion(x=x, y=y, z=z, w=w)
+
+
+def main() -> int:
+    """Run the node and return its exit status."""
+    return run_simulator(HumanoidSimulator)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
