@@ -73,7 +73,7 @@ def standing(ticks=20, state_topic="/com_state", contact_topic="/contact_polygon
 
 @functools.cache
 def lockstep(ticks=200, push=0.3, **settings):
-    """Return the rows of a closed loop at 500 Hz: pushed at tick 20, on a new foot from tick 100."""
+    """Return a closed loop at 500 Hz: pushed at tick 20, and on a new foot from tick 100."""
     supervisor, robot, rows = Supervisor(Settings(**settings)), Pendulum((0, 0, 0.8)), []
     for tick in range(ticks):
         now = START + 2 * MS * tick

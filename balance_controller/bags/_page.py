@@ -30,7 +30,6 @@ _BOUNDS = (
     "target_height",
     "cop_margin",
 )
-_MAX_CORNERS = 32  # drawn of one polygon
 
 
 def summary(findings: Findings) -> str:
@@ -197,10 +196,7 @@ def _plot_data(findings: Findings) -> dict[str, object]:
     }
     contacts = {id(contact): contact for contact in rows["extra"] if contact is not None}
     numbers = {key: number for number, key in enumerate(contacts)}
-    polygons = [
-        contact.vertices[:: -(-len(contact.vertices) // _MAX_CORNERS), :2].round(4).T.tolist()
-        for contact in contacts.values()
-    ]
+    polygons = [contact.vertices[:, :2].round(4).T.tolist() for contact in contacts.values()]
     losses = {findings.verdict.first_loss, findings.recorded.first_loss}
     return {
         "curves": curves,

@@ -4,6 +4,7 @@ Those differ from YAML's: `1e-3` is a number, `1_000` is text, and aliases are r
 """
 
 import codecs
+import math
 import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -22,7 +23,8 @@ _BOOLEANS = {
     for spelling in (word, word.title(), word.upper())
 }
 _INTEGERS = {8: r"[-+]?0[0-7]*", 10: r"[-+]?[1-9][0-9]*", 16: r"[-+]?0[xX][0-9a-fA-F]+"}
-_FLOAT = r"(?i)[-+]?(([0-9]+\.?[0-9]*|\.[0-9]+)(e[-+]?[0-9]+)?|inf|infinity|nan)"
+_FLOAT = r"[-+]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?"
+_HEX_FLOAT = r"(?i)[-+]?0x[0-9a-f]{1,32}(\.[0-9a-f]*)?(p[-+]?[0-9]{1,2})?"
 _NODE_NAME = r"(/([A-Za-z_]\w*|\*\*?))+"
 
 
@@ -70,9 +72,9 @@ def read_sections(path: Path) -> dict[str, dict[str, Entry]]:
             entry = Entry(value, f"{path}, line {_line(event)}", node.endswith("*"))
             sections.setdefault(node, {})[".".join(keys[split + 1 :])] = entry
     except _Fault as fault:
-        raise ValueError(f"{path}, {fault}") from None
+        raise ValueError(f"{path}, {_odd_space(text) or fault}") from None
     except yaml.YAMLError as error:
-        raise ValueError(f"{path}, {_syntax_problem(error, text)}") from None
+        raise ValueError(f"{path}, {_odd_space(text) or _syntax_problem(error, text)}") from None
     if not sections:
         raise ValueError(f"{path} holds no parameters")
     return sections
@@ -89,11 +91,15 @@ def typed(text: str) -> Any:
     if text in _BOOLEANS:
         return _BOOLEANS[text]
     for base, pattern in _INTEGERS.items():
-        if re.fullmatch(pattern, text) and len(text) < 20:
+        if re.fullmatch(pattern, text) and len(text) < 99 and abs(int(text, base)) < 2**63:
             return int(text, base)
     if re.fullmatch(r"[-+]?\.(inf|Inf|INF)|\.(nan|NaN|NAN)", text):
         return float(text.replace(".", ""))
-    return float(text) if re.fullmatch(_FLOAT, text) else text
+    if re.fullmatch(r"(?i)[-+]?(inf|infinity|nan)", text):
+        return float(text)
+    if re.fullmatch(_HEX_FLOAT, text):
+        return float.fromhex(text)
+    return float(text) if re.fullmatch(_FLOAT, text) and math.isfinite(float(text)) else text
 
 
 def _leaves(text: str) -> Iterator[tuple[list[str], Any, yaml.Event]]:
@@ -131,14 +137,12 @@ def _value(event: yaml.Event, events: Iterator[yaml.Event], keys: list[str]) -> 
     items = []
     while isinstance(item := next(events), yaml.ScalarEvent):
         items.append(_value(item, events, keys))
-    if not isinstance(item, yaml.SequenceEndEvent):
-        raise _Fault(item, "a list may hold plain values only")
+    if not isinstance(item, yaml.SequenceEndEvent) or len(set(map(type, items))) > 1:
+        raise _Fault(event, "a list may hold only plain values, all of one type")
     return items
 
 
 def _misplaced(keys: list[str]) -> str:
-    if any(key != key.strip() or "\xa0" in key for key in keys):
-        return "a name holds a non-breaking space; use ordinary spaces"
     if keys[-1:] == [_SECTION]:
         return f"expected 'name: value' lines under {_SECTION}, with a space after each colon"
     return f"a value must stand under a node name or /**, then {_SECTION} (two underscores)"
@@ -177,10 +181,15 @@ def _syntax_problem(error: yaml.YAMLError, text: str) -> str:
     lines = text.splitlines()
     if index < len(lines) and re.match(r" *\t", lines[index]):
         return f"line {index + 1}: a tab indents this line; YAML takes spaces only"
-    for number, line_text in enumerate(lines[: index + 1], 1):
-        if "\xa0" in line_text.partition("#")[0]:
-            return f"line {number}: a non-breaking space; use ordinary spaces"
     return f"line {index + 1}: {error.problem}"
+
+
+def _odd_space(text: str) -> str:
+    """Find what text pasted from a web page often has, and no editor shows."""
+    for number, line in enumerate(text.splitlines(), 1):
+        if "\xa0" in line.partition("#")[0]:
+            return f"line {number}: a non-breaking space; use ordinary spaces"
+    return ""
 
 
 def _line(event: yaml.Event) -> int:

@@ -78,7 +78,7 @@ def _load(
         if topic and header.get(b"op") == _MESSAGE and topic in wanted:
             try:
                 data = bytes(convert(data, topic.type))
-            except (SerdeError, AssertionError, struct.error, ValueError):
+            except (SerdeError, AssertionError, LookupError, struct.error, ValueError):
                 data = b""  # which the supervisor is told is unreadable
             messages.append((_time(header), topic, data))
     return messages

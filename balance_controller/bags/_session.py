@@ -2,7 +2,7 @@
 
 import dataclasses
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,9 +16,16 @@ from balance_controller.bags._parameters import STORED_PARAMETERS, load_settings
 from balance_controller.bags._schedule import Item, Step, steps
 from balance_controller.bags._topics import find_topics
 from balance_controller.contact import Contact
+from balance_controller.control import Settings
 from balance_controller.control._supervisor import Supervisor
 
-_STATES_PER_TICK = 8  # the depth of the node's queue
+_Feeds = Sequence[tuple[str, Callable[[Supervisor, bytes], None]]]
+_CONTACT_FEEDS: _Feeds = (_types.POLYGON, _wire.feed_polygon), (_types.CLOUD, _wire.feed_cloud)
+_FEEDS: _Feeds = (  # in the node's order
+    *_CONTACT_FEEDS,
+    (_types.TARGET, _wire.feed_target),
+    (_types.STATE, _wire.feed_state),
+)
 _MAX_NOTICES = 20
 
 
@@ -70,12 +77,13 @@ class Session:
 
     def outcomes(self) -> Iterator[Outcome]:
         """Go through the bag, once."""
-        supervisor, notices = Supervisor(self.settings), set[str]()
+        supervisor = Supervisor(self.settings if self.computes else Settings())
+        notices = set[str]()
         period = round(SECOND / self.settings.control_rate)
         own_ticks = self.computes and self.clock == "commands"
         command = recorded = None
         for step in steps(self.bag, self.topics, self.clock, period, progress=self._progress):
-            _feed(supervisor, step.items)
+            _feed(supervisor, step.items, _FEEDS if self.computes else _CONTACT_FEEDS)
             if self.compares and not own_ticks:
                 recorded = self._newest_recorded(step.items) or recorded
             tick = step.tick
@@ -87,6 +95,7 @@ class Session:
                 command = StampedCommand(supervisor.tick(tick.time), tick.time, supervisor.frame, 0)
                 recorded = tick.command or recorded
             else:
+                supervisor.tick(tick.time)  # only to learn the contact
                 command = tick.command
             for notice in supervisor.take_notices():
                 if len(notices) < _MAX_NOTICES and notice not in notices:
@@ -108,22 +117,12 @@ class Session:
         return None
 
 
-def _feed(supervisor: Supervisor, items: list[Item]) -> None:
-    """Hand over what the node would find in its queues, in the node's order."""
-    newest, states = {}, []
-    for item in items:
-        if item.topic.type == _types.STATE:
-            states.append(item.data)
-        else:
-            newest[item.topic.type] = item.data
-    if _types.POLYGON in newest:
-        _wire.feed_polygon(supervisor, newest[_types.POLYGON])
-    if _types.CLOUD in newest:
-        _wire.feed_cloud(supervisor, newest[_types.CLOUD])
-    if _types.TARGET in newest:
-        _wire.feed_target(supervisor, newest[_types.TARGET])
-    for data in states[-_STATES_PER_TICK:]:
-        _wire.feed_state(supervisor, data)
+def _feed(supervisor: Supervisor, items: list[Item], feeds: _Feeds) -> None:
+    """Hand over what the node would find in its queues: the newest message of each input."""
+    newest = {item.topic.type: item.data for item in items}
+    for kind, feed in feeds:
+        if kind in newest:
+            feed(supervisor, newest[kind])
 
 
 def _stored_parameters(bag: Bag) -> list[Path]:

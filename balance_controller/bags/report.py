@@ -22,8 +22,8 @@ def write_report(
     if page.is_dir():
         raise ValueError(f"{page} is a folder; name the page, as in {page / 'report.html'}")
     with Bag(bag) as source:
-        own_files = list(source.path.glob("*.yaml")) if source.path.is_dir() else []
-        inputs = [*source.files, *own_files, *map(Path, choices.params)]
+        beside = source.files[0].parent.glob("*.yaml")
+        inputs = [*source.files, *beside, *map(Path, choices.params)]
         with staged(page.parent, [page.name], inputs, overwrite=overwrite) as stage:
             session = Session(source, choices, replay=False)
             findings = Findings(session)

@@ -60,12 +60,16 @@ WRITERS = {
     "mcap": lambda to, rows: storage_file(write(to / "run", rows)),
     "mcap, zstd chunks": lambda to, rows: storage_file(write(to / "run", rows, "mcap", "storage")),
     "mcap, zstd file": lambda to, rows: storage_file(write(to / "run", rows, "mcap", "file")),
-    "mcap, zstd messages": lambda to, rows: storage_file(write(to / "run", rows, "mcap", "message")),
+    "mcap, zstd messages": lambda to, rows: storage_file(
+        write(to / "run", rows, "mcap", "message")
+    ),
     "mcap, lz4 chunks": lambda to, rows: bare_mcap(to / "run.mcap", rows, lz4_chunk=True),
     "mcap, no chunks": lambda to, rows: bare_mcap(to / "run.mcap", rows),
     "db3": lambda to, rows: storage_file(write(to / "run", rows, "sqlite3")),
     "db3, zstd file": lambda to, rows: storage_file(write(to / "run", rows, "sqlite3", "file")),
-    "db3, zstd messages": lambda to, rows: storage_file(write(to / "run", rows, "sqlite3", "message")),
+    "db3, zstd messages": lambda to, rows: storage_file(
+        write(to / "run", rows, "sqlite3", "message")
+    ),
     "ROS 1": lambda to, rows: write_ros1(to / "run.bag", rows),
     "ROS 1, bz2": lambda to, rows: write_ros1(to / "run.bag", rows, "bz2"),
     "ROS 1, lz4": lambda to, rows: write_ros1(to / "run.bag", rows, "lz4"),
@@ -85,6 +89,8 @@ def test_a_power_loss_anywhere_leaves_a_true_beginning(tmp_path, kind, filler):
     file = WRITERS[kind](tmp_path, ROWS)
     whole = file.read_bytes()
     for size in (0, 5, *random.Random(1).sample(range(20, len(whole) - 40), 8)):
+        if filler and file.suffix == ".db3":
+            size -= size % 4096  # a file system loses whole blocks, and these are sqlite's pages
         file.write_bytes(whole[:size] + filler * (len(whole) - size))
         try:
             rows, notes = read(file)
@@ -99,8 +105,7 @@ def test_a_power_loss_anywhere_leaves_a_true_beginning(tmp_path, kind, filler):
 def test_the_messages_just_before_the_cut_are_saved(tmp_path, kind):
     file = WRITERS[kind](tmp_path, ROWS)
     whole = file.read_bytes()
-    stamp = ROWS[250][3][4:12]
-    file.write_bytes(whole[: whole.rindex(stamp + b"\6\0\0\0world") + 100])
+    file.write_bytes(whole[: whole.index(ROWS[250][3][4:12]) + 100])  # within that message
     rows, notes = read(file)
     assert 240 <= len(rows) <= 250  # sqlite loses a page
     assert "cut short" in notes

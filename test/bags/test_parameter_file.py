@@ -11,7 +11,21 @@ from balance_controller.control import Settings
 NODE = "/lab/atlas/balance_controller"
 PLAIN = "/**:\n  ros__parameters:\n    # in kg, ±1\n    mass: 42\n    cop_margin: 1e-3\n"
 VALUES = (
-    *("1", "+1", "-0", "010", "08", "0x1F", "0o7", "0b1", "1_000", "1:30", "9" * 20, "-" + "9" * 19),
+    *(
+        "1",
+        "+1",
+        "-0",
+        "010",
+        "08",
+        "0x1F",
+        "0o7",
+        "0b1",
+        "1_000",
+        "1:30",
+        "9" * 20,
+        "1" * 19,
+        "-" + "9" * 19,
+    ),
     *("1.", ".5", "1e-3", "1E3", "-1.5e+2", "1e", "1,5", "1.0f", ".inf", "-.INF", "inf", "1e999"),
     *("y", "N", "on", "Off", "TRUE", "tRue", "null", "~", "2020-01-01", "full", "１", "0x1p-2"),
     *("'1'", '"true"', "''", "!!str 1", "!!float 1", "[1, 2]", "[a, b]", "1 # why", "&anchor 3"),
@@ -22,8 +36,11 @@ SECTIONS = (
     *("/lab/atlas/balance", "/lab/atlas", "/lab/atlas/balance_controller/**"),
 )
 LAYOUTS = {
-    "values": "/**:\n  ros__parameters:\n" + "".join(f"    p{i}: {v}\n" for i, v in enumerate(VALUES)),
-    "sections": "".join(f"'{s}': {{ros__parameters: {{p{i}: 1}}}}\n" for i, s in enumerate(SECTIONS)),
+    "values": "/**:\n  ros__parameters:\n"
+    + "".join(f"    p{i}: {v}\n" for i, v in enumerate(VALUES)),
+    "sections": "".join(
+        f"'{s}': {{ros__parameters: {{p{i}: 1}}}}\n" for i, s in enumerate(SECTIONS)
+    ),
     "nested node": "lab:\n  atlas:\n    balance_controller:\n      ros__parameters:\n        a: 1\n",
     "nested wildcard": "/**:\n  balance_controller:\n    ros__parameters:\n      a: 1\n",
     "nested names": "/**:\n  ros__parameters:\n    a:\n      b: 1\n      c: {d: 2}\n    e.f: 3\n",
@@ -121,7 +138,10 @@ def test_the_way_of_saving_changes_nothing(save, form):
         (PLAIN.replace("ros__", "ros_"), "line 4: .*two underscores"),
         (PLAIN + "    segments: 10.0\n", "line 6: segments must be an integer"),
         (PLAIN.replace("/**", "balance_controller") + "    mas: 1", "line 6: .*nearest is 'mass'"),
-        (PLAIN.replace("/**", "/a/b"), "no section for the node /balance_controller, only for /a/b"),
+        (
+            PLAIN.replace("/**", "/a/b"),
+            "no section for the node /balance_controller, only for /a/b",
+        ),
         ("# nothing\n", "holds no parameters"),
         ("- " * 5000, "line 1"),
         ("#" * 2**20 + "\n", "over 1 MiB"),

@@ -1,0 +1,113 @@
+"""Time and memory of `balancectl replay` on a run at 1 kHz, and on one ten times as long.
+
+The bag holds a state, a contact and a recorded command for every millisecond, of a pendulum that
+is pushed every two seconds and whose state is measured with noise. Each replay is a process of its
+own, timed from start to exit, and writes the bag, the CSV and the report.
+"""
+
+import argparse
+import os
+import struct
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+from balance_controller._wire import encode_command
+from balance_controller._wire.cdr import Writer
+from balance_controller.bags._types import COMMAND, POLYGON, STATE
+from balance_controller.bags.recording import Recorder
+from balance_controller.control import Settings
+from balance_controller.control._supervisor import Supervisor
+from balance_controller.sim.pendulum import Pendulum
+
+START, PERIOD = 1_700_000_000 * 10**9, 10**6  # ns
+LAP = 20_000  # ticks that are simulated; the bag repeats them with later stamps
+FOOT = np.array([(0.12, 0.06, 0), (-0.12, 0.06, 0), (-0.12, -0.06, 0), (0.12, -0.06, 0)])
+SETTINGS = Settings(control_rate=1000)
+TOPICS = (
+    ("/contact_polygon", POLYGON),
+    ("/com_state", STATE),
+    ("/balance_controller/command", COMMAND),
+)
+
+
+def simulate(contact_noise: float) -> list[tuple[bytes, bytes, bytes]]:
+    """Return the three messages of each tick of a lap."""
+    random, supervisor = np.random.default_rng(0), Supervisor(SETTINGS)
+    robot, lap = Pendulum((0, 0, 0.8)), []
+    for tick in range(LAP):
+        now = START + tick * PERIOD
+        if tick % 2000 == 500:
+            robot.velocity[:2] += random.uniform(-1, 1, 2) * (0.3, 0.15)
+        points = (FOOT + random.normal(0, contact_noise, (4, 3))).astype(np.float32)
+        position = robot.position + random.normal(0, 1e-4, 3)
+        velocity = robot.velocity + random.normal(0, 1e-3, 3)
+        contact, state = Writer(), Writer()
+        contact.header(now, "world")
+        contact.write("I12f", 4, 4, *points.ravel())
+        state.header(now, "world")
+        state.text("com")
+        state.write("7d288x3d312x", 8, *position, 0, 0, 0, 1, *velocity)
+        supervisor.receive_contact(now, "world", points.astype(float))
+        supervisor.receive_state(now, "world", position, velocity)
+        command = supervisor.tick(now)
+        lap.append((contact.finish(), state.finish(), encode_command(command, now, "world", 2e-5)))
+        robot.advance(command.stiffness, command.cop, PERIOD / 1e9)
+    return lap
+
+
+def record(path: Path, lap: list[tuple[bytes, bytes, bytes]], ticks: int) -> None:
+    """Write `ticks` ticks, going round the lap."""
+    with Recorder(path, SETTINGS) as recorder:
+        for tick in range(ticks):
+            now = START + tick * PERIOD
+            stamp = struct.pack("<iI", *divmod(now, 10**9))
+            for (topic, kind), data in zip(TOPICS, lap[tick % LAP], strict=True):
+                recorder.write(topic, kind, now, data[:4] + stamp + data[12:])
+
+
+def measure(bag: Path, output: Path) -> tuple[float, float, float]:
+    """Replay in a new process. Return its wall and CPU time in s, and its peak memory in MB."""
+    line = [sys.executable, "-m", "balance_controller.cli", "replay", bag, "--output", output]
+    quiet = [(os.POSIX_SPAWN_OPEN, 1, os.devnull, os.O_WRONLY, 0)]
+    started = time.perf_counter()
+    _, status, usage = os.wait4(os.posix_spawn(line[0], line, os.environ, file_actions=quiet), 0)
+    if status:
+        sys.exit("the replay failed")
+    return time.perf_counter() - started, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024e-6
+
+
+def megabytes(path: Path) -> float:
+    """Return the size of a file or a folder."""
+    return sum(file.stat().st_size for file in (path, *path.glob("*"))) / 1e6
+
+
+def main() -> None:
+    """Print a row for each length."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--minutes", type=float, default=60, help="the longer run (default: 60)")
+    parser.add_argument(
+        "--moving-contact", action="store_true", help="new contact points at every tick"
+    )
+    arguments = parser.parse_args()
+    lap = simulate(1e-4 * arguments.moving_contact)
+    print("| Run | Wall time | CPU time | Faster than real time | Peak memory | CSV | Report |")
+    print("|---|---|---|---|---|---|---|")
+    for minutes in (arguments.minutes / 10, arguments.minutes):
+        with tempfile.TemporaryDirectory() as folder:
+            bag, output = Path(folder, "run"), Path(folder, "replay")
+            record(bag, lap, round(minutes * 60_000))
+            wall, cpu, memory = measure(bag, output)
+            print(
+                f"| {minutes:g} min | {wall:.1f} s | {cpu:.1f} s | {minutes * 60 / wall:.1f} times "
+                f"| {memory:.0f} MB | {megabytes(output / 'commands.csv'):.0f} MB "
+                f"| {megabytes(output / 'report.html'):.1f} MB |",
+                flush=True,
+            )
+
+
+if __name__ == "__main__":
+    main()
