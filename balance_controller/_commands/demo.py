@@ -55,7 +55,7 @@ def run(arguments: argparse.Namespace) -> int:
     overrides = _overrides(arguments)
     simulator = _simulator(arguments.robot)
     config = shared_file(_CONFIGS[arguments.robot])
-    settings = load_settings(config)
+    settings = load_settings([config])
     overrides = simulator.demo_parameters | overrides | {"control_rate": settings.control_rate}
     output = _prepare(arguments.output)
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that the node is ended too

@@ -9,8 +9,9 @@ from launch.actions import DeclareLaunchArgument, Shutdown
 from launch_ros.actions import Node
 
 from balance_controller._share import shared_file
-from balance_controller.bags._parameters import load_settings
+from balance_controller.bags._parameter_file import Entry, node_parameters
 from balance_controller.control import Settings
+from balance_controller.control._options import split_parameters
 
 _PACKAGE = "balance_controller"
 _BOOLEANS = ["true", "false", "True", "False"]
@@ -55,12 +56,13 @@ def full_name(namespace: str, name: str) -> str:
 
 def controller_settings(context: LaunchContext) -> Settings:
     """Return the settings that the controller will read from params_file."""
-    node = full_name(context.launch_configurations["namespace"], _PACKAGE)
-    return load_settings(_params_file(context), node=node)
+    entries = _controller_parameters(context)
+    return split_parameters({name: entry.value for name, entry in entries.items()}, entries)[0]
 
 
 def controller_node(context: LaunchContext, **options: Any) -> Node:
     """Return balance_node; `options` are those of `Node`."""
+    _controller_parameters(context)
     parameters = {"use_sim_time": is_set(context, "use_sim_time")}
     return _node(context, "balance_node", parameters, **options)
 
@@ -97,8 +99,17 @@ def _node(
 
 
 def _params_file(context: LaunchContext) -> Path:
-    # launch_ros would only warn, and the robot would stand on the default parameters.
-    path = Path(context.launch_configurations["params_file"]).expanduser()
-    if not path.is_file():
-        raise FileNotFoundError(f"params_file {path} is not a file")
-    return path
+    return Path(context.launch_configurations["params_file"]).expanduser()
+
+
+def _controller_parameters(context: LaunchContext) -> dict[str, Entry]:
+    """Refuse a file that is missing or for another node: ROS would go on with the defaults."""
+    path = _params_file(context)
+    node = full_name(context.launch_configurations["namespace"], _PACKAGE)
+    entries, others = node_parameters([path], node)
+    if not entries:
+        raise ValueError(
+            f"{path} has no section for the node {node}, only for {', '.join(others)}; "
+            f"/**/{_PACKAGE} fits every namespace"
+        )
+    return entries

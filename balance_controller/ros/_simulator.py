@@ -209,8 +209,7 @@ def run_simulator(make: Callable[[], Simulator[Any]]) -> int:
     except (ValueError, OSError) as error:
         print(f"Cannot start the simulator: {error}", file=sys.stderr)
         return 2
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: simulator.stop())
+    _on_signals(lambda *_: simulator.stop())
     try:
         while not simulator.finished:
             simulator.step()
@@ -219,6 +218,12 @@ def run_simulator(make: Callable[[], Simulator[Any]]) -> int:
             simulator.get_logger().error(f"The robot fell at {simulator.elapsed:.3f} s")
         return int(fallen)
     finally:
+        _on_signals(signal.SIG_IGN)  # a second Ctrl-C must not cut a video short
         simulator.close()
         simulator.destroy_node()
         rclpy.shutdown()
+
+
+def _on_signals(handler: Any) -> None:
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, handler)
