@@ -36,6 +36,12 @@ class Chores:
         """Run `job` once, ahead of the others."""
         self._queue.appendleft((job, job()))
 
+    def complete(self, job: Callable[[], Steps]) -> None:
+        """Run `job` now, however long it takes."""
+        steps = job()
+        while self._step(steps):
+            pass
+
     def cancel(self, job: object) -> None:
         """Drop `job`, even halfway through."""
         self._routines.pop(job, None)

@@ -1,10 +1,12 @@
 """Candidates in, the chosen foothold out."""
 
+import functools
+
 import numpy as np
 from rclpy.node import Node
 
 from balance_controller import _wire
-from balance_controller._checks import Array
+from balance_controller._checks import FARTHEST, Array
 from balance_controller._wire.cdr import pack_stamped
 from balance_controller.control import rank_footholds
 from balance_controller.control._options import NodeOptions
@@ -62,6 +64,8 @@ class Footholds:
                 )
             elif len(self._poses):
                 yield from self._rank_and_publish(self._poses, self._loop.stamp, frame)
+        except ValueError as error:  # a fall so fast that the touchdown state is out of range
+            self._log.warning(f"no foothold: {str(error).partition(', not')[0]}")
         finally:
             self._choosing, self._last_choice = False, self._loop.stamp
 
@@ -72,38 +76,35 @@ class Footholds:
 
     def _rank_and_publish(self, poses: Array, stamp: int, frame: str) -> Steps:
         supervisor, options = self._loop.supervisor, self.options
-        state, contact, settings = (
-            supervisor.predicted_state,
-            supervisor.contact,
-            supervisor.settings,
-        )
+        state, contact = supervisor.predicted_state, supervisor.contact
         if state is None or contact is None:
             return
-        best = poses[:0]  # the best so far enters each batch, ahead of the others for ties
+        rank = functools.partial(
+            rank_footholds, reach=options.step_reach, settings=supervisor.settings
+        )
+        swing = rank(*state, contact, [], swing_time=options.swing_time)
+        touchdown = swing.touchdown_position, swing.touchdown_velocity
+        best, capturable = poses[:0], False  # the best so far enters each batch, and wins ties
         for start in range(0, len(poses), _BATCH):
+            yield
             batch = np.concatenate([best, self._usable(poses[start : start + _BATCH])])
-            if not len(batch):
-                continue
             soles = _sole_corners(batch, options.sole_length, options.sole_width)
             yield
-            index = rank_footholds(
-                *state,
-                contact,
-                soles,
-                reach=options.step_reach,
-                swing_time=options.swing_time,
-                settings=settings,
-            ).best
-            best = batch[:0] if index is None else batch[index : index + 1]
-            yield
-        if len(best):
-            self._publisher.publish(pack_stamped(stamp, frame, *best[0].tolist()))
-        else:
-            self._log.warning("no foothold candidate within step_reach can capture the state")
+            ranking = rank(*touchdown, contact, soles, swing_time=0.0)
+            if ranking.best is not None:
+                best, capturable = batch[[ranking.best]], ranking.capturable[ranking.best]
+        if not len(best):
+            self._log.warning("no foothold candidate is within step_reach and under the CoM")
+            return
+        self._publisher.publish(pack_stamped(stamp, frame, *best[0].tolist()))
+        if not capturable:
+            self._log.warning(
+                "the best foothold cannot capture the state: another step must follow"
+            )
 
     def _usable(self, poses: Array) -> Array:
         size = np.abs(poses)
-        usable = (size < 1e9).all(axis=1) & (size[:, 3:].max(axis=1) > 1e-6)
+        usable = (size < FARTHEST / 2).all(axis=1) & (size[:, 3:].max(axis=1) > 1e-6)
         if not usable.all():
             self._log.warning("foothold candidates skipped: not finite, or a zero quaternion")
         return np.asarray(poses[usable])

@@ -100,7 +100,7 @@ def _requested_value(parameter: msg.Parameter) -> Any:
 
 
 def _values(node: Node) -> dict[str, Any]:
-    return {name: parameter.value for name, parameter in node.get_parameters_by_prefix("").items()}
+    return {name: node.get_parameter(name).value for name in node.get_parameters_by_prefix("")}
 
 
 def _check(values: dict[str, Any], shared: Collection[str] = ()) -> tuple[Configuration, list[str]]:

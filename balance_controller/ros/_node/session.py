@@ -44,8 +44,7 @@ class Session:
             if simulated_time is None:
                 self._chores.hurry(self._footholds.choose)
             else:  # a simulation must not depend on the speed of the machine
-                for _ in self._footholds.choose():
-                    pass
+                self._chores.complete(self._footholds.choose)
         return status
 
     def stop(self) -> None:
