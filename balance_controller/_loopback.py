@@ -5,6 +5,7 @@ import os
 import random
 import socket
 from collections.abc import Iterator
+from pathlib import Path
 
 # Higher domains reach into the ephemeral ports of Linux, and 0 is everybody's default.
 _DOMAINS = range(1, 101)
@@ -15,9 +16,7 @@ _RESERVATION_OFFSET = 5  # unused by DDS
 _ROUTES_OUT = (
     "CYCLONEDDS_URI",
     "FASTDDS_BUILTIN_TRANSPORTS",
-    "FASTDDS_DEFAULT_PROFILES_FILE",
     "FASTDDS_ENVIRONMENT_FILE",
-    "FASTRTPS_DEFAULT_PROFILES_FILE",
     "RMW_FASTRTPS_USE_QOS_FROM_XML",
     "ROS2_EASY_MODE",
     "ROS_DISCOVERY_SERVER",
@@ -27,6 +26,7 @@ _ROUTES_OUT = (
     "ROS_SUPER_CLIENT",
 )
 _MIDDLEWARES_THAT_STAY_LOCAL = ("rmw_fastrtps_cpp", "rmw_cyclonedds_cpp")
+_PROFILE = str(Path(__file__).with_suffix(".xml"))
 
 
 @contextlib.contextmanager
@@ -41,6 +41,8 @@ def loopback_environment() -> Iterator[dict[str, str]]:
         yield environment | {
             "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST",
             "ROS_DOMAIN_ID": str(domain),
+            "FASTRTPS_DEFAULT_PROFILES_FILE": _PROFILE,  # Fast DDS 2
+            "FASTDDS_DEFAULT_PROFILES_FILE": _PROFILE,  # Fast DDS 3
             "SKIP_DEFAULT_XML_FILE": "1",  # Fast DDS reads a profile from the working directory
         }
 

@@ -114,12 +114,14 @@ class Simulator(Node, Generic[Options]):
         if lockstep:
             self._wait_for_command(_PATIENCE if started else _PATIENCE_AT_START)
         command, self._command = self._command, None
-        if not started and not (command and command.status.in_control):
-            self._unrecorded.clear()
-            return self._hold()
-        self._write_record()
-        if lockstep and command is None:
-            return self._hold()
+        waiting = not started and not (command and command.status.in_control)
+        entries, self._unrecorded = self._unrecorded, []
+        if self.record and not waiting:
+            for entry in entries:
+                self.record(*entry)
+        if waiting or (lockstep and command is None):
+            self._report_hold()
+            return None
         sample = Sample(self.elapsed, observation, command, self._compute_time)
         self.robot.advance(command, self._period / _SECOND)
         self._steps += 1
@@ -149,7 +151,7 @@ class Simulator(Node, Generic[Options]):
         self._spinner.spin_once(min(max(deadline - time.monotonic(), 0.0), _LONGEST_SPIN))
         return time.monotonic() < deadline and not self._stopped
 
-    def _hold(self) -> None:
+    def _report_hold(self) -> None:
         needs = " with use_sim_time and the same control_rate" if self.options.lockstep else ""
         self.get_logger().warning(
             f"Holding the robot until a controller{needs} answers on {self._commands.topic_name}",
@@ -189,12 +191,6 @@ class Simulator(Node, Generic[Options]):
         if self.record:
             package = kind.__module__.partition(".")[0]
             self._unrecorded.append((topic, f"{package}/msg/{kind.__name__}", self._now, data))
-
-    def _write_record(self) -> None:
-        if self.record:
-            for entry in self._unrecorded:
-                self.record(*entry)
-        self._unrecorded.clear()
 
 
 def _fill(message: Any, vector: Array) -> None:

@@ -52,7 +52,7 @@ def save_plot(history: History, settings: Settings, path: Path) -> None:
                 alpha=0.12,
                 label="a step is needed",
             )
-    axes["λ"].legend(loc="upper right", ncols=2)
+    axes["λ"].legend(loc="lower right", ncols=2, fontsize="small")
     figure.savefig(path, dpi=110)
 
 
