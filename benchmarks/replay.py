@@ -7,7 +7,9 @@ own, timed from start to exit, and writes the bag, the CSV and the report.
 
 import argparse
 import os
+import re
 import struct
+import subprocess
 import sys
 import tempfile
 import time
@@ -16,7 +18,6 @@ from pathlib import Path
 import numpy as np
 
 from balance_controller._wire import encode_command
-from balance_controller._wire.cdr import Writer
 from balance_controller.bags._types import COMMAND, POLYGON, STATE
 from balance_controller.bags.recording import Recorder
 from balance_controller.control import Settings
@@ -32,6 +33,16 @@ TOPICS = (
     ("/com_state", STATE),
     ("/balance_controller/command", COMMAND),
 )
+HEADER = struct.pack("<4s8xI8s", b"\0\1", 6, b"world")  # CDR, with room for the stamp
+ODOMETRY = struct.Struct("<I8s7d288x3d312x")
+# The process reports its own peak, since that of getrusage starts from the parent's.
+BALANCECTL = """
+import pathlib, sys
+from balance_controller.cli import main
+status = main()
+print(pathlib.Path("/proc/self/status").read_text())
+sys.exit(status)
+"""
 
 
 def simulate(contact_noise: float) -> list[tuple[bytes, bytes, bytes]]:
@@ -45,16 +56,12 @@ def simulate(contact_noise: float) -> list[tuple[bytes, bytes, bytes]]:
         points = (FOOT + random.normal(0, contact_noise, (4, 3))).astype(np.float32)
         position = robot.position + random.normal(0, 1e-4, 3)
         velocity = robot.velocity + random.normal(0, 1e-3, 3)
-        contact, state = Writer(), Writer()
-        contact.header(now, "world")
-        contact.write("I12f", 4, 4, *points.ravel())
-        state.header(now, "world")
-        state.text("com")
-        state.write("7d288x3d312x", 8, *position, 0, 0, 0, 1, *velocity)
-        supervisor.receive_contact(now, "world", points.astype(float))
+        contact = HEADER + struct.pack("<I12f", 4, *points.ravel())
+        state = HEADER + ODOMETRY.pack(4, b"com", *position, 0, 0, 0, 1, *velocity)
+        supervisor.receive_contact(now, "world", points)
         supervisor.receive_state(now, "world", position, velocity)
         command = supervisor.tick(now)
-        lap.append((contact.finish(), state.finish(), encode_command(command, now, "world", 2e-5)))
+        lap.append((contact, state, encode_command(command, now, "world", 2e-5)))
         robot.advance(command.stiffness, command.cop, PERIOD / 1e9)
     return lap
 
@@ -71,13 +78,15 @@ def record(path: Path, lap: list[tuple[bytes, bytes, bytes]], ticks: int) -> Non
 
 def measure(bag: Path, output: Path) -> tuple[float, float, float]:
     """Replay in a new process. Return its wall and CPU time in s, and its peak memory in MB."""
-    line = [sys.executable, "-m", "balance_controller.cli", "replay", bag, "--output", output]
-    quiet = [(os.POSIX_SPAWN_OPEN, 1, os.devnull, os.O_WRONLY, 0)]
-    started = time.perf_counter()
-    _, status, usage = os.wait4(os.posix_spawn(line[0], line, os.environ, file_actions=quiet), 0)
-    if status:
-        sys.exit("the replay failed")
-    return time.perf_counter() - started, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024e-6
+    started, before = time.perf_counter(), os.times()
+    line = [sys.executable, "-c", BALANCECTL, "replay", bag, "--output", output]
+    printed = subprocess.run(line, stdout=subprocess.PIPE, text=True, check=True).stdout
+    cpu = sum(os.times()[2:4]) - sum(before[2:4])
+    return (
+        time.perf_counter() - started,
+        cpu,
+        int(re.findall(r"VmHWM:\s*(\d+)", printed)[0]) * 1024e-6,
+    )
 
 
 def megabytes(path: Path) -> float:

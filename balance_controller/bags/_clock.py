@@ -5,11 +5,10 @@ import statistics
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
-from balance_controller._wire import decode_clock, decode_command
 from balance_controller._wire.cdr import SECOND
-from balance_controller._wire.outputs import StampedCommand
 from balance_controller.bags import _types
 from balance_controller.bags._bag import Bag
+from balance_controller.bags._sample import STATE_AGE, Sample, read_sample, stamp_of
 from balance_controller.bags._storage import Message, Topic
 from balance_controller.bags._topics import Topics
 
@@ -29,18 +28,10 @@ class Tick(NamedTuple):
     time: int
     received: int  # its place among the messages of the bag
     state: int | None = None  # the stamp of the state that it probably used
-    command: StampedCommand | None = None  # what the bag holds for it
+    command: Sample | None = None  # what the bag holds for it
 
 
 Events = Iterator[Message | Tick]
-
-
-def stamp_of(data: bytes) -> int:
-    """Return the time that a message begins with, or 0 if it is unreadable."""
-    try:
-        return decode_clock(data)
-    except ValueError:
-        return 0
 
 
 def choose_clock(bag: Bag, topics: Topics, asked: str | None) -> str:
@@ -82,8 +73,8 @@ def at_commands(messages: Iterable[Message], source: Topic, note: Callable[[str]
         yield message
         if message[1] == source:
             try:
-                recorded = decode_command(message[2])
-                state = recorded.stamp - round(recorded.command.state_age * SECOND)
+                recorded = read_sample(message[2])
+                state = recorded.stamp - round(recorded.fields[STATE_AGE] * SECOND)
             except (ValueError, OverflowError):
                 note(f"unreadable commands on {source.name} are left out")
             else:

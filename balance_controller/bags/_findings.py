@@ -6,10 +6,11 @@ import numpy as np
 
 from balance_controller._wire.cdr import SECOND
 from balance_controller.bags import _types
+from balance_controller.bags._sample import NO_FIELDS, STATUS
 from balance_controller.bags._series import series
 from balance_controller.bags._session import Outcome, Session
 from balance_controller.bags._thinning import Thinner
-from balance_controller.bags._verdict import NO_COMMAND, Difference, Gaps, Verdict, columns
+from balance_controller.bags._verdict import Difference, Gaps, Verdict
 from balance_controller.contact import Contact
 from balance_controller.control import Status
 
@@ -52,26 +53,26 @@ class Findings:
 
     def add(self, outcome: Outcome) -> None:
         """Take in one step."""
-        step, stamped, recorded, contact = outcome
+        step, command, recorded, contact, _ = outcome
         for item in step.items:
             if gaps := self.gaps.get(item.topic):
                 gaps.add(item.stamp or item.received, step.elapsed)
-        if stamped is None:
+        if command is None:
             return
-        if stamped.command.status is not self.last_status or not self.changes:
+        if command.fields[STATUS] != self.last_status or not self.changes:
             if not self.changes:
-                self.first_stamp = stamped.stamp
-            self.last_status = stamped.command.status
-            self.frame = self.frame or stamped.frame
+                self.first_stamp = command.stamp
+            self.last_status = Status(int(command.fields[STATUS]))
+            self.frame = self.frame or command.frame
             self.change_count += 1
             if len(self.changes) < MAX_CHANGES:
-                change = Change(step.elapsed / SECOND, self.last_status, stamped.command.reason)
+                change = Change(step.elapsed / SECOND, self.last_status, command.reason)
                 self.changes.append(change)
         self._times.append(step.elapsed)
         self._contacts.append(contact)
-        self._new += columns(stamped)
+        self._new += command.fields
         if self.session.compares:
-            self._old += columns(recorded) if recorded else NO_COMMAND
+            self._old += recorded.fields if recorded else NO_FIELDS
         if len(self._times) == _BATCH:
             self._digest()
 

@@ -4,7 +4,7 @@ A recorder is a subscriber of its own, so its order is only roughly the one that
 a command names the state that it used, by `state_age`, and that settles the order where it can.
 """
 
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ from balance_controller._wire.cdr import SECOND
 from balance_controller.bags import _clock, _types
 from balance_controller.bags._bag import Bag
 from balance_controller.bags._clock import Tick
+from balance_controller.bags._sample import IN_CONTROL, STATUS, stamp_of
 from balance_controller.bags._storage import Topic
 from balance_controller.bags._topics import Topics
 
@@ -57,18 +58,16 @@ def steps(
     for number, event in enumerate(events):
         if isinstance(event, Tick):
             ticks.append((event, number))
-            received = event.received
+            settled, full = event.received - _DISORDER, len(ticks) > _MAX_WAITING
         else:
-            received = event[0]
-            waiting.add(Item(number, *event, _clock.stamp_of(event[2])))
-        while ticks and (
-            received > ticks[0][0].received + _DISORDER
-            or len(ticks) > _MAX_WAITING
-            or waiting.full()
-        ):
-            yield waiting.step(*ticks.popleft())
-        if not ticks and waiting.full():
+            received, topic, data = event
+            settled = received - _DISORDER
+            full = waiting.add(Item(number, received, topic, data, stamp_of(data)))
+        if full and not ticks:
             yield waiting.flush()
+        while ticks and (full or ticks[0][0].received < settled):
+            yield waiting.step(*ticks.popleft())
+            full = False
     while ticks:
         yield waiting.step(*ticks.popleft())
     yield waiting.flush()
@@ -80,22 +79,16 @@ class _Waiting:
     def __init__(self, note: Callable[[str], None]) -> None:
         self._note = note
         self._states: deque[Item] = deque()
-        self._others: dict[Topic, deque[Item]] = {}
+        self._others: dict[Topic, deque[Item]] = defaultdict(deque)
         self._count = self._bytes = self._elapsed = 0
         self._last_state: int | None = None
         self._last_tick: int | None = None
 
-    def add(self, item: Item) -> None:
+    def add(self, item: Item) -> bool:
+        """Keep a message. Return whether too much is waiting."""
         self._count += 1
         self._bytes += len(item.data)
-        if item.topic.type == _types.STATE:
-            self._states.append(item)
-        elif item.topic in self._others:
-            self._others[item.topic].append(item)
-        else:
-            self._others[item.topic] = deque([item])
-
-    def full(self) -> bool:
+        (self._states if item.topic.type == _types.STATE else self._others[item.topic]).append(item)
         return self._count > _MAX_WAITING or self._bytes > _MAX_WAITING_BYTES
 
     def step(self, tick: Tick, number: int) -> Step:
@@ -135,7 +128,7 @@ class _Waiting:
         known = False
         if used is not None and used == self._last_state:
             known = used == tick.time or bool(
-                tick.command and tick.command.command.status.in_control
+                tick.command and tick.command.fields[STATUS] in IN_CONTROL
             )
         elif used:
             for index, state in enumerate(states):

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from balance_controller._checks import Array
-from balance_controller.bags import _verdict as column
+from balance_controller.bags import _sample as column
+from balance_controller.bags._verdict import in_control
 from balance_controller.contact import Contact
 from balance_controller.control import Status
 
@@ -79,7 +80,7 @@ class _Polygons:
 
 
 def _of_commands(commands: Array, polygons: _Polygons) -> dict[str, Array]:
-    active = np.where(column.in_control(commands)[:, None], commands, np.nan)
+    active = np.where(in_control(commands)[:, None], commands, np.nan)
     status = np.full(len(commands), np.nan)
     for level, value in enumerate(STATUS_ORDER):
         status[commands[:, column.STATUS] == value] = level

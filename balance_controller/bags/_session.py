@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 from balance_controller import _wire
 from balance_controller._wire.cdr import SECOND
-from balance_controller._wire.outputs import StampedCommand
 from balance_controller.bags import _types
 from balance_controller.bags._bag import Bag
 from balance_controller.bags._clock import choose_clock
 from balance_controller.bags._parameters import STORED_PARAMETERS, load_settings
+from balance_controller.bags._sample import Sample, read_sample
 from balance_controller.bags._schedule import Item, Step, steps
 from balance_controller.bags._topics import find_topics
 from balance_controller.contact import Contact
@@ -45,9 +45,10 @@ class Outcome(NamedTuple):
     """One step, with the command to show for it and the recorded one to compare that with."""
 
     step: Step
-    command: StampedCommand | None
-    recorded: StampedCommand | None
+    command: Sample | None
+    recorded: Sample | None
     contact: Contact | None
+    data: bytes  # the command in CDR, if it was computed here
 
 
 class Session:
@@ -81,18 +82,20 @@ class Session:
         notices = set[str]()
         period = round(SECOND / self.settings.control_rate)
         own_ticks = self.computes and self.clock == "commands"
-        command = recorded = None
+        command, recorded, data = None, None, b""
         for step in steps(self.bag, self.topics, self.clock, period, progress=self._progress):
             _feed(supervisor, step.items, _FEEDS if self.computes else _CONTACT_FEEDS)
             if self.compares and not own_ticks:
                 recorded = self._newest_recorded(step.items) or recorded
             tick = step.tick
             if tick is None:
-                yield Outcome(step, None, None, None)
+                yield Outcome(step, None, None, None, b"")
                 continue
             if self.computes:
+                new = supervisor.tick(tick.time)
                 # A compute time of zero keeps the output the same from run to run.
-                command = StampedCommand(supervisor.tick(tick.time), tick.time, supervisor.frame, 0)
+                data = _wire.encode_command(new, tick.time, supervisor.frame, 0.0)
+                command = read_sample(data, new.reason)
                 recorded = tick.command or recorded
             else:
                 supervisor.tick(tick.time)  # only to learn the contact
@@ -101,17 +104,17 @@ class Session:
                 if len(notices) < _MAX_NOTICES and notice not in notices:
                     notices.add(notice)
                     self.bag.note(f"at {step.elapsed / SECOND:.3f} s: {notice}")
-            yield Outcome(step, command, recorded, supervisor.contact)
+            yield Outcome(step, command, recorded, supervisor.contact, data)
         if command is None:
             raise ValueError(
                 f"{self.bag.path} gives no time to tick at: " + "; ".join(self.bag.notes)
             )
 
-    def _newest_recorded(self, items: list[Item]) -> StampedCommand | None:
+    def _newest_recorded(self, items: list[Item]) -> Sample | None:
         for item in reversed(items):
             if item.topic == self.topics.recorded:
                 try:
-                    return _wire.decode_command(item.data)
+                    return read_sample(item.data)
                 except ValueError:
                     self.bag.note(f"unreadable commands on {item.topic.name} are left out")
         return None

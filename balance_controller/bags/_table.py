@@ -5,6 +5,7 @@ import re
 from typing import TextIO
 
 from balance_controller._wire.cdr import SECOND
+from balance_controller.bags._sample import COMPUTE_TIME, COP, MARGIN, STATUS, STIFFNESS
 from balance_controller.bags._session import Outcome
 from balance_controller.control import Status
 
@@ -16,9 +17,9 @@ _RECORDED_COLUMNS = (
     ",recorded_status,recorded_stiffness,recorded_cop_x,recorded_cop_y,recorded_cop_z,"
     "recorded_capture_margin"
 )
-_ROW = "%.6f,%s%d.%09d,%s" + ",%.6f" * 13 + ",%s,%s"
+_ROW = "%.6f,%s%d.%09d,%s" + ",%.6f" * 13
 _RECORDED = ",%s" + ",%.6f" * 5
-_NAMES = {status: status.name for status in Status}
+_NAMES: dict[float, str] = {status.value: status.name for status in Status}
 
 
 class Table:
@@ -32,28 +33,15 @@ class Table:
     def add(self, outcome: Outcome) -> None:
         """Write the row of an outcome that has a command."""
         assert outcome.command
-        new, stamp, frame, _ = outcome.command
-        row = _ROW % (
-            outcome.step.elapsed / SECOND,
-            "-" if stamp < 0 else "",
-            *divmod(abs(stamp), SECOND),
-            _NAMES[new.status],
-            new.stiffness,
-            *new.cop.tolist(),
-            *new.com.tolist(),
-            new.omega,
-            *new.capture_point.tolist(),
-            new.capture_margin,
-            new.state_age,
-            _text(frame),
-            _text(new.reason),
-        )
+        stamp, frame, new, reason = outcome.command
+        seconds, nanoseconds = divmod(abs(stamp), SECOND)
+        time = outcome.step.elapsed / SECOND, "-" * (stamp < 0), seconds, nanoseconds
+        values = *time, _NAMES[new[STATUS]], *new[STIFFNESS:COMPUTE_TIME]
+        rest = self._blank
         if outcome.recorded:
-            old = outcome.recorded.command
-            values = _NAMES[old.status], old.stiffness, *old.cop.tolist(), old.capture_margin
-            self._write(f"{row}{_RECORDED % values}\n")
-        else:
-            self._write(f"{row}{self._blank}\n")
+            old = outcome.recorded.fields
+            rest = _RECORDED % (_NAMES[old[STATUS]], old[STIFFNESS], *old[COP], old[MARGIN])
+        self._write(f"{_ROW % values},{_text(frame)},{_text(reason)}{rest}\n")
 
 
 @functools.lru_cache(maxsize=64)

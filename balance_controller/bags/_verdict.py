@@ -1,4 +1,7 @@
-"""The figures of a verdict, gathered in constant memory. Times are seconds from the first tick."""
+"""The figures of a verdict, gathered in constant memory.
+
+Times are seconds from the first tick. A batch of commands has a row of Sample.fields for each.
+"""
 
 import dataclasses
 import math
@@ -8,37 +11,25 @@ from numpy.typing import NDArray
 
 from balance_controller._checks import Array
 from balance_controller._wire.cdr import SECOND
-from balance_controller._wire.outputs import StampedCommand
+from balance_controller.bags._sample import (
+    COMPUTE_TIME,
+    COP,
+    IN_CONTROL,
+    MARGIN,
+    STATE_AGE,
+    STATUS,
+    STIFFNESS,
+)
 from balance_controller.control import Status
-
-# The columns of a batch of commands.
-STATUS, STIFFNESS, MARGIN, STATE_AGE, COMPUTE_TIME = range(5)
-COP, COM, CAPTURE_POINT = slice(5, 8), slice(8, 11), slice(11, 14)
-NO_COMMAND = (math.nan,) * 14
 
 _SILENCE = 0.5  # s between two commands; ten periods of the lowest control_rate
 _COMPUTE_BINS = np.geomspace(1e-7, 100.0, 2001)  # 1% wide
 _SAME = 1e-9
 
 
-def columns(stamped: StampedCommand) -> tuple[float, ...]:
-    """Return the row of a command."""
-    command = stamped.command
-    return (
-        command.status.value,
-        command.stiffness,
-        command.capture_margin,
-        command.state_age,
-        stamped.compute_time,
-        *command.cop.tolist(),
-        *command.com.tolist(),
-        *command.capture_point.tolist(),
-    )
-
-
 def in_control(commands: Array) -> NDArray[np.bool_]:
     """Return which commands are references to act on."""
-    return np.isin(commands[:, STATUS], [status.value for status in Status if status.in_control])
+    return np.isin(commands[:, STATUS], IN_CONTROL)
 
 
 @dataclasses.dataclass

@@ -3,7 +3,6 @@
 import os
 from pathlib import Path
 
-from balance_controller._wire import encode_command
 from balance_controller.bags import _types
 from balance_controller.bags._bag import Bag
 from balance_controller.bags._findings import Findings
@@ -51,8 +50,7 @@ def _run(session: Session, folder: Path) -> Findings:
                 name = EARLIER_REPLAYED_COMMAND if name == REPLAYED_COMMAND else name
                 write(name, kind, received, data)
             if outcome.command and outcome.step.tick:
-                data = encode_command(*outcome.command)
-                write(REPLAYED_COMMAND, _types.COMMAND, outcome.step.tick.received, data)
+                write(REPLAYED_COMMAND, _types.COMMAND, outcome.step.tick.received, outcome.data)
                 table.add(outcome)
             findings.add(outcome)
     findings.finish()

@@ -41,7 +41,7 @@ LAYOUTS = {
     "sections": "".join(
         f"'{s}': {{ros__parameters: {{p{i}: 1}}}}\n" for i, s in enumerate(SECTIONS)
     ),
-    "nested node": "lab:\n  atlas:\n    balance_controller:\n      ros__parameters:\n        a: 1\n",
+    "nested node": "lab:\n atlas:\n  balance_controller:\n   ros__parameters:\n    a: 1\n",
     "nested wildcard": "/**:\n  balance_controller:\n    ros__parameters:\n      a: 1\n",
     "nested names": "/**:\n  ros__parameters:\n    a:\n      b: 1\n      c: {d: 2}\n    e.f: 3\n",
     "wildcard last": f"{NODE}: {{ros__parameters: {{a: 1}}}}\n/**: {{ros__parameters: {{a: 2}}}}\n",
