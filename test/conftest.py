@@ -1,7 +1,6 @@
 """Every test runs on loopback, in a ROS domain of its own, and ends the processes it starts."""
 
 import contextlib
-from pathlib import Path
 
 import pytest
 from processes import Process
@@ -13,8 +12,6 @@ from balance_controller._loopback import on_loopback
 def _loopback(tmp_path_factory):
     with on_loopback(), pytest.MonkeyPatch.context() as patch:
         patch.setenv("ROS_LOG_DIR", str(tmp_path_factory.mktemp("ros_log")))
-        for name in ("FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE"):
-            patch.setenv(name, str(Path(__file__).with_name("quick_discovery.xml")))
         yield
 
 

@@ -5,11 +5,19 @@ import signal
 import sys
 from collections.abc import Sequence
 
+_USAGE = """usage: balance_node [--ros-args [--params-file FILE] [-p NAME:=VALUE] [-r FROM:=TO] ...]
+
+Subscribes to com_state and to contact_polygon or contact_points, and publishes the leg stiffness
+and the centre of pressure on ~/command. config/balance_controller.yaml lists the parameters."""
 _THREAD_POOLS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the node until SIGINT or SIGTERM. Return 0, or 2 if it cannot start as configured."""
+    argv = sys.argv if argv is None else argv
+    if argv[1:2] and argv[1] in ("-h", "--help"):
+        print(_USAGE)
+        return 0
     # The handlers only take note: an exception raised inside IPOPT would be swallowed, and one
     # raised during the imports below would print a traceback.
     signals: list[int] = []
@@ -21,7 +29,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         from balance_controller.ros._node.lifecycle import running_node
 
-        with running_node(sys.argv if argv is None else argv) as node:
+        with running_node(argv) as node:
             while not signals:
                 node.spin_once()
     except ModuleNotFoundError as error:

@@ -164,6 +164,7 @@ def test_a_paused_clock_neither_ticks_nor_ages_the_inputs(rig):
     count = len(rig.commands)
     rig.set_clock(rig.now)
     rig.diagnostics()(lambda report: "paused" in report["message"])
+    assert logged(rig, "/clock is silent or paused")
     assert len(rig.commands) == count
     assert rig.tick().status == OK
 

@@ -1,6 +1,9 @@
 """Starting, the managed states, overruns and stopping."""
 
 import signal
+import subprocess
+import sys
+import textwrap
 import time
 from pathlib import Path
 
@@ -109,9 +112,14 @@ def test_an_overrun_is_counted_and_the_missed_ticks_are_dropped():
         resumed = time.time_ns()
         rig.process.send_signal(signal.SIGCONT)
         report(lambda fields: int(fields["overruns"]) > before)
-        rig.peer.wait_until(lambda: nanoseconds(rig.commands[-6]) > resumed)
+        rig.peer.wait_until(lambda: sum(nanoseconds(c) > resumed for c in rig.commands) >= 6)
         after = np.array([t for t in map(nanoseconds, rig.commands) if t > resumed][:6])
         assert (after - resumed >= 20_000_000 * (np.arange(6) - 1)).all()
+
+        assert not rig.set(control_rate=20)
+        changed = time.time_ns()
+        rig.peer.wait_until(lambda: nanoseconds(rig.commands[-6]) > changed)
+        assert nanoseconds(rig.commands[-1]) - changed > 4 * 50_000_000
 
 
 @pytest.mark.parametrize("solver", ["native", "ipopt"])
@@ -123,6 +131,16 @@ def test_a_signal_ends_a_working_node_cleanly(solver, number):
         rig.feed_in_real_time()
         rig.wait_for_status(Status.OK)
         assert rig.process.stop(number) == 0
+
+
+def test_the_node_limits_blas_before_numpy_loads_and_needs_no_heavy_library():
+    script = """
+        import sys, balance_controller.ros.node
+        assert "numpy" not in sys.modules
+        import balance_controller.ros._node.lifecycle
+        assert not {"casadi", "matplotlib", "mujoco", "rosbags", "scipy"} & sys.modules.keys()
+    """
+    subprocess.run([sys.executable, "-c", textwrap.dedent(script)], check=True, timeout=30)
 
 
 def test_signals_during_start_up_and_exit_end_it_cleanly_too(start, peer):

@@ -138,10 +138,20 @@ def test_a_wrong_file_stops_the_start_with_the_cause(start, peer, tmp_path, sect
     assert "Traceback" not in node.log
 
 
-def test_a_file_given_without_its_flag_stops_the_start(start, peer):
-    node = start(NODE, SHIPPED, *peer.ros_arguments)
-    assert node.wait(30) == 2
-    assert "usage: balance_node" in node.log
+@pytest.mark.parametrize(
+    ("arguments", "status", "text"),
+    [
+        (["--help"], 0, "usage: balance_node"),
+        ([SHIPPED], 2, "unexpected argument"),
+        (["--ros-args", "-p", "mass=3"], 2, "mass=3"),
+        (["--ros-args", "-r", "com_state:=contact_polygon"], 2, "remapped to one name"),
+    ],
+)
+def test_a_command_line_that_cannot_run_is_explained(start, peer, arguments, status, text):
+    node = start(NODE, *arguments, *peer.ros_arguments)
+    assert node.wait(30) == status
+    assert text in node.log
+    assert "Traceback" not in node.log
 
 
 def test_what_may_be_meant_for_other_nodes_gives_warnings(tmp_path):

@@ -10,8 +10,6 @@ from rclpy.utilities import remove_ros_args
 
 from balance_controller.bags._parameter_file import applies, read_sections
 
-USAGE = "usage: balance_node [--ros-args --params-file FILE -p NAME:=VALUE -r FROM:=TO ...]"
-
 
 def inspect(argv: Sequence[str], node: str) -> tuple[set[str], list[str]]:
     """Return the names that the files give to `node` in particular, and warnings.
@@ -19,7 +17,7 @@ def inspect(argv: Sequence[str], node: str) -> tuple[set[str], list[str]]:
     Raise ValueError for an argument or a whole file that would have no effect.
     """
     if stray := remove_ros_args(list(argv))[1:]:
-        raise ValueError(f"unexpected argument '{stray[0]}'\n{USAGE}")
+        raise ValueError(f"unexpected argument '{stray[0]}'; see --help")
     own: set[str] = set()
     warnings = []
     for path in _parameter_files(argv):

@@ -7,6 +7,7 @@ from rclpy.node import Node
 
 from balance_controller.control import Status
 from balance_controller.ros._node import topics
+from balance_controller.ros._node.log import Log
 from balance_controller.ros._node.loop import ControlLoop, describe
 
 _LEVELS = {
@@ -15,13 +16,15 @@ _LEVELS = {
     Status.WAITING: DiagnosticStatus.WARN,
 }
 _SLOW = 0.9  # of control_rate
+_SILENT_CLOCK = "no tick: use_sim_time is set, and /clock is silent or paused"
 
 
 class Diagnostics:
     """Sums up the ticks since the last report."""
 
-    def __init__(self, node: Node) -> None:
-        self._node = node
+    def __init__(self, node: Node, log: Log) -> None:
+        self._node, self._log = node, log
+        self._said_silent = False
         self._publisher = topics.advertise(node, topics.DIAGNOSTICS)
         self.restart()
 
@@ -41,14 +44,17 @@ class Diagnostics:
 
     def publish(self, loop: ControlLoop | None, overruns: int, simulated: bool) -> None:
         """Report on `loop`, which is None unless the node is active."""
-        rate = self._ticks / (time.monotonic() - self._since)
+        interval = time.monotonic() - self._since
+        rate = self._ticks / interval
         values = {"status": "INACTIVE", "rate": f"{rate:.1f}", "overruns": str(overruns)}
         level, message = DiagnosticStatus.WARN, "not active"
         if loop is not None and (loop.command is None or not self._ticks):
             values["status"] = Status.WAITING.name
-            message = "no tick: /clock is silent or paused" if simulated else "no tick yet"
+            message = _SILENT_CLOCK if simulated else "no tick yet"
+            if simulated and interval > 0.5 and not self._said_silent:
+                self._said_silent = self._log.info(message)
         elif loop is not None and loop.command is not None:
-            command = loop.command
+            command, self._said_silent = loop.command, False
             level, message = _LEVELS.get(command.status, DiagnosticStatus.ERROR), describe(command)
             slow = not simulated and rate < _SLOW * loop.supervisor.settings.control_rate
             if level == DiagnosticStatus.OK and (slow or self._uncontrolled):

@@ -28,7 +28,7 @@ class BalanceNode(LifecycleNode):
         self._log = Log(self.get_logger())
         self._chores = Chores(self._log.error)
         self._pacer = Pacer(self, self._chores)
-        self._diagnostics = Diagnostics(self)
+        self._diagnostics = Diagnostics(self, self._log)
         self._session: Session | None = None
         self._active = False
         self._service_executor = SingleThreadedExecutor()
@@ -58,7 +58,8 @@ class BalanceNode(LifecycleNode):
         self._log.flush()  # rclpy's first line takes tens of milliseconds
         self._report()
         if options.autostart:
-            self.trigger_configure()
+            if self.trigger_configure() != TransitionCallbackReturn.SUCCESS:
+                raise ValueError("the node cannot be configured; the log says why")
             self.trigger_activate()
 
     def spin_once(self) -> None:
@@ -74,9 +75,12 @@ class BalanceNode(LifecycleNode):
         self.destroy_node()
 
     def on_configure(self, state: LifecycleState) -> TransitionCallbackReturn:
-        self._session = Session(
-            self, self._supervisor, self._configuration.options, self._chores, self._log
-        )
+        options = self._configuration.options
+        try:
+            self._session = Session(self, self._supervisor, options, self._chores, self._log)
+        except RuntimeError as error:  # rclpy would drop it without a word
+            self._log.error(f"cannot create the topics; are two remapped to one name? {error}")
+            return TransitionCallbackReturn.FAILURE
         return TransitionCallbackReturn.SUCCESS
 
     def on_activate(self, state: LifecycleState) -> TransitionCallbackReturn:

@@ -49,13 +49,12 @@ class Markers:
             marker.lifetime = Duration(seconds=min(3 * period + 0.2, 3600)).to_msg()
 
     def publish(self) -> Steps:
-        """Draw what is known, and delete the rest."""
+        """Draw the markers, or delete them where there is no control."""
         command, supervisor = self._loop.command, self._loop.supervisor
         if command is None or not self._publisher.get_subscription_count():
             return
         stamp, frame, contact = self._loop.stamp, supervisor.frame, supervisor.contact
-        in_control = command.status.in_control
-        path = supervisor.planned_path() if in_control else np.empty((0, 3))
+        path = supervisor.planned_path()  # empty without control
         yield
         polygon, cop, capture_point, com_path = self._markers
         polygon.points = [] if contact is None else _line(contact.vertices)
@@ -66,11 +65,10 @@ class Markers:
         cop.pose.position = _point(command.cop)
         capture_point.pose.position = _point(command.capture_point)
         capture_point.color = _GREEN if command.status is Status.OK else _RED
-        shown = (contact is not None, in_control, in_control, len(path) > 1)
         time = Time(nanoseconds=max(stamp, 0)).to_msg()
-        for marker, show in zip(self._markers, shown, strict=True):
+        for marker in self._markers:
             marker.header.stamp, marker.header.frame_id = time, frame
-            marker.action = Marker.ADD if show else Marker.DELETE
+            marker.action = Marker.ADD if command.status.in_control else Marker.DELETE
         yield
         self._publisher.publish(MarkerArray(markers=self._markers))
 

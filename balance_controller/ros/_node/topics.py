@@ -28,7 +28,7 @@ class Topic(NamedTuple):
 
 STATE = Topic("com_state", Odometry, "Position and velocity of the CoM.")
 POLYGON = Topic("contact_polygon", PolygonStamped, "All points in contact; none means airborne.")
-CLOUD = Topic("contact_points", PointCloud2, "The same as a cloud; the newer of the two counts.")
+CLOUD = Topic("contact_points", PointCloud2, "The same as a cloud. Use one of the two.")
 TARGET = Topic("com_target", PointStamped, "Optional. Where to come to rest, within the limits.")
 CANDIDATES = Topic("foothold_candidates", PoseArray, "Optional. Poses that the sole may step to.")
 CLOCK = Topic("/clock", Clock, "With `use_sim_time` only. Drives the ticks.")

@@ -1,0 +1,90 @@
+"""The tables of docs/interface.md follow the declarations. Run this file to rewrite them."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+pytest.importorskip("rclpy")
+
+from balance_controller._wire.cdr import MAX_NAME
+from balance_controller._wire.inputs import MAX_POSES
+from balance_controller.contact import MAX_POINTS
+from balance_controller.control import Settings, Status
+from balance_controller.control._fields import declarations
+from balance_controller.control._options import NodeOptions
+from balance_controller.ros._node import topics
+
+PAGE = Path(__file__).parents[1] / "docs" / "interface.md"
+MEANINGS = {
+    Status.WAITING: "No state or no contact has arrived yet.",
+    Status.OK: "The state can be captured on this contact.",
+    Status.NOT_CAPTURABLE: "Best effort: a step is needed.",
+    Status.STALE: "The state or the contact is older than its time-out.",
+    Status.NO_CONTACT: "The contact has no points.",
+    Status.INVALID_INPUT: "An input cannot be used; the log and the diagnostics say why.",
+}
+
+
+def table(heading, rows):
+    lines = [heading, ["---"] * len(heading), *rows]
+    return "".join(f"| {' | '.join(map(str, line))} |\n" for line in lines)
+
+
+def topic_table(declared):
+    rows = [
+        (f"`{name}`", f"{kind.__module__.split('.')[0]}/{kind.__name__}", description)
+        for name, kind, description in declared
+    ]
+    return table(["Topic", "Type", "Content"], rows)
+
+
+def parameter_table(owner):
+    def allowed(declared):
+        if declared.bounds:
+            return f"{declared.bounds[0]:g} to {declared.bounds[1]:g} {declared.unit}".rstrip()
+        return ", ".join(f"`{choice}`" for choice in declared.choices or ("true", "false"))
+
+    rows = [
+        (f"`{name}`", f"`{str(d.default).lower()}`", allowed(d), d.description)
+        for name, d in declarations(owner).items()
+    ]
+    return table(["Parameter", "Default", "Allowed", "Meaning"], rows)
+
+
+def regenerated(page):
+    tables = {
+        "inputs": topic_table(topics.INPUTS),
+        "outputs": topic_table(topics.OUTPUTS),
+        "statuses": table(
+            ["Status", "Number", "Act on it", "Meaning"],
+            [
+                (f"`{s.name}`", s.value, "yes" if s.in_control else "no", MEANINGS[s])
+                for s in Status
+            ],
+        ),
+        "limits": table(
+            ["Input", "At most"],
+            [
+                ("Points of a polygon or a cloud, NaN points included", MAX_POINTS),
+                ("Foothold candidates", MAX_POSES),
+                ("Bytes in the name of a frame", MAX_NAME),
+            ],
+        ),
+        "settings": parameter_table(Settings),
+        "options": parameter_table(NodeOptions),
+    }
+    for name, text in tables.items():
+        pattern = rf"(?<=<!-- generated: {name} -->\n)(\|.*\n)*"
+        page, count = re.subn(pattern, lambda _, text=text: text, page)
+        assert count == 1, f"the page has no place for the table of {name}"
+    return page
+
+
+def test_the_tables_are_up_to_date():
+    page = PAGE.read_text(encoding="utf-8")
+    assert page == regenerated(page), "run: python test/test_interface_page.py"
+
+
+if __name__ == "__main__":
+    PAGE.write_text(regenerated(PAGE.read_text(encoding="utf-8")), encoding="utf-8")
