@@ -9,6 +9,7 @@ import string
 from collections.abc import Iterable, Sequence
 from html import escape
 from importlib import resources
+from pathlib import Path
 
 import numpy as np
 from plotly.offline import get_plotlyjs
@@ -55,10 +56,10 @@ def render(findings: Findings) -> str:
         for value in [getattr(session.settings, name)]
     ]
     return string.Template(assets.joinpath("report.html").read_text("utf-8")).substitute(
-        title=escape(session.bag.path.resolve().name),
+        title=escape(_name(session.bag.path)),
         origin=escape(_origin(findings)),
         tone=tone,
-        headline=escape(headline),
+        headline=escape("Replayed: " * session.compares + headline),
         comparison=escape(_comparison(findings) if session.compares else ""),
         notes="".join(f"<li>{escape(note)}</li>" for note in session.bag.notes),
         verdict=_verdict_table(findings),
@@ -74,6 +75,12 @@ def render(findings: Findings) -> str:
         plotly=get_plotlyjs(),
         script=assets.joinpath("report.js").read_text("utf-8"),
     )
+
+
+def _name(path: Path) -> str:
+    """The demo and replay call each of their bags "bag"."""
+    path = path.resolve()
+    return f"{path.parent.name}/bag" if path.name == "bag" else path.name
 
 
 def _headline(findings: Findings) -> tuple[str, str]:
@@ -118,9 +125,11 @@ def _origin(findings: Findings) -> str:
     else:
         made = f"Commands on {source.name}"
     frame = f", in the frame “{findings.frame}”" if findings.frame else ""
+    given = [file.name for file in session.parameter_files] or ["the defaults"]
     return (
         f"{made}: {findings.thinner.count} ticks in {findings.duration:.3f} s{frame}. "
-        f"Times count from the stamp {findings.first_stamp / SECOND:.3f}."
+        f"Times count from the stamp {findings.first_stamp / SECOND:.3f}. "
+        f"Parameters: {', '.join([*given, *session.choices.assignments])}."
     )
 
 

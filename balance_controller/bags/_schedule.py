@@ -15,8 +15,10 @@ from balance_controller.bags._clock import Tick
 from balance_controller.bags._sample import IN_CONTROL, STATUS, stamp_of
 from balance_controller.bags._storage import Topic
 from balance_controller.bags._topics import Topics
+from balance_controller.control import Status
 
 _DISORDER = SECOND // 10  # how far a recorder may have one topic behind another
+_STATE_WAS_VALID = (*IN_CONTROL, Status.STALE.value, Status.NO_CONTACT.value)
 _MAX_WAITING = 20_000  # messages or ticks
 _MAX_WAITING_BYTES = 1 << 26
 _LONGEST_STEP = 86_400 * SECOND  # beyond this, the clock was set
@@ -124,12 +126,16 @@ class _Waiting:
         return Step(self._release(items), None, self._elapsed)
 
     def _take_states(self, tick: Tick, number: int) -> list[Item]:
+        """Take the states up to the one that the tick used or, if that is unknown, up to it."""
         states, used, items = self._states, tick.state, []
         known = False
         if used is not None and used == self._last_state:
-            known = used == tick.time or bool(
-                tick.command and tick.command.fields[STATUS] in IN_CONTROL
-            )
+            # The node had no newer state yet, unless that is one which it found invalid. Those
+            # that it never got are not held back for long.
+            status = tick.command.fields[STATUS] if tick.command else None
+            patience = SECOND if status in IN_CONTROL else _DISORDER
+            overdue = bool(states) and states[0].received < tick.received - patience
+            known = (used == tick.time or status in _STATE_WAS_VALID) and not overdue
         elif used:
             for index, state in enumerate(states):
                 if state.stamp == used:

@@ -61,7 +61,7 @@ class Session:
     """
 
     def __init__(self, bag: Bag, choices: Choices, *, replay: bool) -> None:
-        self.bag, self._progress = bag, choices.progress
+        self.bag, self.choices = bag, choices
         self.topics = topics = find_topics(bag, choices.topics, choices.node)
         self.computes = replay or not topics.recorded
         if self.computes:
@@ -83,7 +83,9 @@ class Session:
         period = round(SECOND / self.settings.control_rate)
         own_ticks = self.computes and self.clock == "commands"
         command, recorded, data = None, None, b""
-        for step in steps(self.bag, self.topics, self.clock, period, progress=self._progress):
+        for step in steps(
+            self.bag, self.topics, self.clock, period, progress=self.choices.progress
+        ):
             _feed(supervisor, step.items, _FEEDS if self.computes else _CONTACT_FEEDS)
             if self.compares and not own_ticks:
                 recorded = self._newest_recorded(step.items) or recorded

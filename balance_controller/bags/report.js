@@ -50,8 +50,11 @@ function extent(axis) {
 }
 
 function along(axis) {
+  const edges = [curves[`${axis}_min`], curves[`${axis}_max`]].flat().filter(Number.isFinite);
+  const [low, high] = [Math.min, Math.max].map((pick) => edges.reduce((a, b) => pick(a, b), edges[0]));
   return {
     title: `Along ${axis} (m)`,
+    yaxis: edges.length ? { autorangeoptions: { include: [low - 0.02, high + 0.02] } } : {},
     traces: [
       ...extent(axis),
       ...command(`cop_${axis}`, "CoP"),
@@ -160,7 +163,8 @@ function showMoment(index) {
   document.getElementById("moment").textContent = `at ${time[index].toFixed(3)} s`;
   const axes = {
     uirevision: String(zoom),
-    margin: { l: 55, r: 10, t: 45, b: 40 },
+    margin: { l: 55, r: 10, t: 28, b: 40 },
+    legend: { orientation: "h", traceorder: "normal", x: 0, y: -0.14, yanchor: "top" },
     xaxis: { title: { text: "x (m)" }, zeroline: false },
     yaxis: { title: { text: "y (m)" }, zeroline: false, scaleanchor: "x" },
   };

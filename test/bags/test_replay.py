@@ -103,6 +103,21 @@ def test_a_tick_uses_the_state_that_the_node_used_not_the_newest_recorded(run):
     assert EQUAL in run(sorted(rows))[1]
 
 
+@pytest.mark.parametrize(("deaf", "differing"), [(range(10, 80), 0), (range(10, 400), 400 - 121)])
+def test_states_that_the_node_missed_are_withheld_but_not_for_long(run, deaf, differing):
+    supervisor, rows = Supervisor(Settings(state_timeout=0.1)), standing(400)
+    _wire.feed_polygon(supervisor, rows[0][3])
+    for tick, (now, _, _, data) in enumerate(rows[1:]):
+        if tick not in deaf:
+            _wire.feed_state(supervisor, data)
+        command = _wire.encode_command(supervisor.tick(now), now, "world", 1e-5)
+        rows.append((now, COMMAND_TOPIC, _types.COMMAND, command))
+    silent = [START + 2 * MS * tick for tick in range(10, 70)]  # the recorder missed these too
+    result = run([row for row in rows if row[0] not in silent or row[1] != "/com_state"])[0]
+    assert result[79]["status"] == result[79]["recorded_status"] == "STALE"
+    assert sum(row["status"] != row["recorded_status"] for row in result) == differing
+
+
 def test_other_parameters_give_other_commands_beside_the_old(run):
     rows, summary = run(lockstep(push=0.1), "cop_gain=2")
     assert "differ from the recorded ones from 0.040 s" in summary
