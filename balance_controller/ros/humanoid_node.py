@@ -26,9 +26,8 @@ class HumanoidOptions(SimulatorOptions):
     """Names shared with the controller mean the same, so one `/**` file can set both."""
 
     target_height: float = declare(
-        0.8, "Height of the CoM at the start and after a time-out.", unit="m", bounds=(0.7, 0.88)
+        0.78, "Height of the CoM at the start and after a time-out.", unit="m", bounds=(0.7, 0.88)
     )
-    stance: str = declare("two_feet", "How the robot starts.", choices=("two_feet", "one_foot"))
     ramp_tilt: float = declare(
         0.0, "Slope of the ramp in front of the robot; 0 means none.", unit="deg", bounds=(0, 30)
     )
@@ -42,7 +41,7 @@ class HumanoidSimulator(Simulator[HumanoidOptions]):
 
     # A push that the height helps to catch, then one that takes a step onto the ramp.
     demo_parameters: ClassVar = {
-        "pushes": "0.3 0.32 0 0, 2.8 0.7 0 0",
+        "pushes": "0.3 0.335 0 0, 2.8 0.7 0 0",
         "duration": 5.5,
         "ramp_tilt": 15.0,
     }
@@ -58,7 +57,7 @@ class HumanoidSimulator(Simulator[HumanoidOptions]):
         super().__init__("humanoid_sim", HumanoidOptions, overrides)
         options = self.options
         self.robot = self._humanoid = Humanoid(
-            options.target_height, options.stance, options.ramp_tilt, options.max_steps
+            options.target_height, tilt=options.ramp_tilt, max_steps=options.max_steps
         )
         self._displays: list[Video | Viewer] = []
         if options.video:

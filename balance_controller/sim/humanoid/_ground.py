@@ -44,6 +44,6 @@ class Ground:
         level, sloped = np.eye(3), self.ramp().rotation
         centres = np.column_stack([places, self.heights(places)])
         poses = [Pose(centre, sloped if centre[2] > 0.0 else level) for centre in centres]
-        corners = np.array([pose.sole_corners() for pose in poses])
+        corners = np.array([pose.sole_corners() for pose in poses]).reshape(-1, 4, 3)
         flat = np.abs(corners[..., 2] - self.heights(corners)).max(axis=1) < 1e-6
         return [pose for pose, keep in zip(poses, flat, strict=True) if keep]

@@ -91,7 +91,8 @@ def _add_soles(spec: mujoco.MjSpec) -> None:
             conaffinity=_GROUND | _FOOT,
             priority=1,
             friction=(FRICTION, 0.0, 0.0),
-            solref=(3.0 * TIME_STEP, 1.0),
+            solref=(2.5 * TIME_STEP, 1.0),
+            solimp=(0.99, 0.999, 0.001, 0.5, 2.0),
             gap=_TOUCH,
             group=3,
         )

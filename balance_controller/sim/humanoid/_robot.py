@@ -43,7 +43,7 @@ class Humanoid:
         self.feet = Feet(
             self.body, ground, [SoleTarget(left, both), SoleTarget(right, True)], max_steps
         )
-        self.body.place(self.feet.support() + np.array([0.0, 0.0, height]), [left, right])
+        self.body.place(np.array([0.0, 0.0 if both else -_HIP_OFFSET, height]), [left, right])
         self.reference = ForceReference(height, GRAVITY)
         self.controller = WholeBodyController(self.body)
         self._ticks, self._time_asked = 0, 0.0

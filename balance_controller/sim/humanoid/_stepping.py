@@ -7,7 +7,7 @@ import numpy as np
 from balance_controller._checks import Array
 from balance_controller.control import Command, Status
 from balance_controller.sim.humanoid._body import Body
-from balance_controller.sim.humanoid._geometry import SOLE_WIDTH, Pose, turn, turned
+from balance_controller.sim.humanoid._geometry import Pose, turn, turned
 from balance_controller.sim.humanoid._ground import Ground
 from balance_controller.sim.humanoid._model import TIME_STEP
 from balance_controller.sim.humanoid._whole_body import SoleTarget
@@ -18,14 +18,11 @@ _PATIENCE = 0.01  # s of NOT_CAPTURABLE before a step, so that a spike of noise 
 _CHOOSING_TIME = 0.05  # s into the swing during which the foothold may change
 _CLEARANCE = 0.04  # m
 _LANDING_SPEED = 0.15  # m/s
-_SPACING = 0.03  # m, of the candidates
-_PLACES = np.array(
-    [
-        (x, y)
-        for x in _SPACING * np.arange(-16, 19)
-        for y in SOLE_WIDTH + _SPACING * np.arange(1, 13)
-    ]
-)
+_SPACING = 0.04  # m, of the candidates
+_OVERSTEP = 0.08  # m
+# Where the left sole may land, from the right one: beside it, or in line once well clear of it.
+_GRID = _SPACING * np.mgrid[-15:16, 0:16].reshape(2, -1).T
+_PLACES = _GRID[_GRID[:, 1] >= np.minimum(0.11, 0.19 - 0.54 * np.abs(_GRID[:, 0]))]
 
 
 class Swing:
@@ -80,8 +77,9 @@ class Feet:
 
     def support(self) -> Array:
         """Return the middle of the loaded soles, (3,)."""
-        positions = [target.pose.position for target in self.targets if target.loaded]
-        return sum(positions[1:], positions[0]) / len(positions)
+        left, right = (sole.pose.position for sole in self._body.soles)
+        on_left, on_right = (target.loaded for target in self.targets)
+        return (on_left * left + on_right * right) / (on_left + on_right)
 
     def step_to(self, foothold: Pose) -> None:
         """Aim the swing at `foothold`. It is ignored unless there are candidates on offer."""
@@ -99,20 +97,29 @@ class Feet:
             self._carry(self.swing)
 
     def _lift_off(self, capture_point: Array) -> None:
-        left, right = self.targets
-        if left.loaded and right.loaded:
-            # Free the foot that trails the fall.
-            fall = capture_point - self.support()
-            side = int((left.pose.position - right.pose.position) @ fall > 0.0)
-        else:
-            side = int(left.loaded)
+        fall = (capture_point - self.support())[:2]
+        side = self._stepping_side(fall)
         start, stance = self.targets[side].pose, self.targets[1 - side].pose
-        outwards = (1.0, -1.0 if side else 1.0)
-        self.candidates = self._ground.footholds(stance.position[:2] + _PLACES * outwards)
-        # Until a foothold comes, aim to put the foot down where it is.
-        goal = min(self.candidates, key=lambda pose: math.dist(pose.position, start.position))
-        self.swing, self._alarm = Swing(side, start, goal), 0.0
-        self.steps += 1
+        places = stance.position[:2] + _PLACES * (1.0, -1.0 if side else 1.0)
+        # The capture point only runs further away, so a foot short of it would be of no use.
+        beyond = (places - capture_point[:2]) @ fall >= _OVERSTEP * math.hypot(*fall)
+        self.candidates = self._ground.footholds(places[beyond])
+        if self.candidates:
+            # Until a foothold is chosen, head for the nearest.
+            goal = min(self.candidates, key=lambda pose: math.dist(pose.position, start.position))
+            self.swing = Swing(side, start, goal)
+            self.steps += 1
+        self._alarm = 0.0
+
+    def _stepping_side(self, fall: Array) -> int:
+        """Return 0 for the left foot or 1 for the right. The legs never cross."""
+        left, right = self.targets
+        if left.loaded != right.loaded:
+            return int(left.loaded)
+        stagger = left.pose.position[0] - right.pose.position[0]
+        if abs(fall[0]) > abs(fall[1]) and abs(stagger) > 0.05:
+            return int(stagger * fall[0] > 0.0)  # the foot that trails
+        return int(fall[1] < -0.2 * abs(fall[0]))  # the foot on the side of the fall
 
     def _carry(self, swing: Swing) -> None:
         if self.candidates and swing.elapsed > _CHOOSING_TIME:

@@ -20,13 +20,15 @@ _SECOND = 1_000_000_000
 _RANKING_PERIOD = 0.02  # s
 _LONGEST_RECOVERY = 5.0  # s
 _REST_TIME = 0.1  # s
+# One knee cannot hold the crouch of two. At this height it carries 1.3 times the weight.
+_ONE_FOOT = {"target_height": 0.82, "height_min": 0.8, "stiffness_max": 16.0}
 
 
-def shipped_parameters() -> tuple[Settings, NodeOptions]:
-    """Return what config/jvrc1.yaml gives the balance node."""
+def shipped_parameters(stance: str = "two_feet") -> tuple[Settings, NodeOptions]:
+    """Return what config/jvrc1.yaml gives the balance node, adapted if on one foot."""
     sections = yaml.safe_load(shared_file("config/jvrc1.yaml").read_text(encoding="utf-8"))
     settings, options, _ = split_parameters(sections["/**/balance_controller"]["ros__parameters"])
-    return settings, options
+    return settings.replace(**_ONE_FOOT) if stance == "one_foot" else settings, options
 
 
 class Estimator(NamedTuple):

@@ -26,9 +26,9 @@ from balance_controller.sim.humanoid._geometry import (
 )
 
 # Weights of the tasks' errors, which are in m/s² and rad/s².
-_STANCE_WEIGHT = 30.0
+_STANCE_WEIGHT = 100.0
 _SWING_WEIGHT = 3.0
-_DIRECTION_WEIGHT = 10.0  # the force across the leg, which sets the CoP
+_DIRECTION_WEIGHT = 50.0  # the force across the leg, which sets the CoP
 _MAGNITUDE_WEIGHT = 2.0  # the force along the leg, λ: the first to yield at a torque limit
 _TORSO_WEIGHT = 0.1
 _POSTURE_WEIGHT = 0.03
@@ -106,9 +106,10 @@ class WholeBodyController:
         body = self._body
         tasks = []
         for sole, target in zip(body.soles, targets, strict=True):
-            feedback = _spring(
-                _SOLE_FREQUENCY, sole.error(target.pose), target.velocity - sole.velocity
-            )
+            error = sole.error(target.pose)
+            if target.loaded:
+                error = _without_slip(error, target.pose.rotation[:, 2])
+            feedback = _spring(_SOLE_FREQUENCY, error, target.velocity - sole.velocity)
             wanted = target.acceleration + feedback
             weight = _STANCE_WEIGHT if target.loaded else _SWING_WEIGHT
             tasks.append(_Task(weight, sole.jacobian, wanted - sole.drift))
@@ -143,6 +144,12 @@ class WholeBodyController:
 def _spring(frequency: float, error: Array, rate_error: Array) -> Array:
     """The acceleration of a critically damped spring."""
     return frequency * frequency * error + 2.0 * frequency * rate_error
+
+
+def _without_slip(error: Array, normal: Array) -> Array:
+    """Keep the lift and the tilt of a sole's error. Pulling against friction would bias the force."""
+    lift, twist = np.outer(error.reshape(2, 3) @ normal, normal)
+    return np.concatenate([lift, error[3:] - twist])
 
 
 def _force_tasks(force: Array, loaded: list[Frame]) -> list[_Task]:
