@@ -26,9 +26,9 @@ class Contact:
             raise ValueError(f"points must have shape (n, 3), not {array.shape}")
         if not 1 <= len(array) <= MAX_POINTS:
             raise ValueError(f"a contact takes 1 to {MAX_POINTS} points, not {len(array)}")
-        check_coordinates("points", array)
         self._patch = Patch()
         if not self._patch.read(array):
+            check_coordinates("points", array)
             raise ValueError("the contact is vertical: its tilt must be under 84 degrees")
         self._table = self._patch.describe()
         self._table.setflags(write=False)

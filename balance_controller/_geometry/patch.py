@@ -23,9 +23,10 @@ from cython.cimports.balance_controller._geometry.points import (
 from cython.cimports.balance_controller._geometry.polygon import Polygon
 from cython.cimports.libc.math import INFINITY, atan2, cos, fabs, sin, sqrt
 
-from balance_controller._checks import Array
+from balance_controller._checks import FARTHEST, Array
 
 POINT_LIMIT = MAX_POINTS
+RANGE = cython.declare(cython.double, FARTHEST)
 NOISE = cython.declare(cython.double, 1e-3)  # m: a spread under this says nothing of the shape
 STEEPEST = cython.declare(cython.double, 10.0)  # a greater slope, 84°, counts as vertical
 
@@ -37,7 +38,7 @@ class Patch:
         self.outline = Polygon()
 
     def read(self, points: Array) -> bool:
-        """Take from 1 to MAX_POINTS finite points. Return false if they are vertical."""
+        """Take from 1 to MAX_POINTS points. Return false if they are vertical or out of range."""
         view = cython.declare(cython.double[:, ::1], points)
         return self.fit(cython.address(view[0, 0]), view.shape[0])
 
@@ -69,6 +70,9 @@ class Patch:
         for i in range(self.count):
             self.points[i] = Vector(xyz[3 * i], xyz[3 * i + 1], xyz[3 * i + 2])
             self.origin = moved(self.origin, self.points[i], 1.0 / self.count)
+        for i in range(3 * self.count):
+            if not fabs(xyz[i]) < RANGE:
+                return False
         for i in range(self.count):
             self.points[i] = offset(self.points[i], self.origin)
         if not self.find_plane():

@@ -16,6 +16,6 @@ cdef class Polygon:
     cdef void shrink(self, double margin) noexcept
     cdef int inset(self, double margin, Points points) noexcept
     cdef double depth(self, Point point) noexcept
-    cdef bint span(self, Point origin, Point direction) noexcept
+    cdef bint span(self, Point origin, Point direction, double depth) noexcept
     cdef double deepest(self, Point origin, Point direction, double low, double high) noexcept
     cdef Point nearest_in_disc(self, Point point, Point centre, double radius) noexcept

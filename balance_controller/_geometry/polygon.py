@@ -205,12 +205,12 @@ class Polygon:
             self.outward = along(Point(0, 0), minus(point, self.nearest), 1.0 / distance)
         return -distance
 
-    def span(self, origin: Point, direction: Point) -> cython.bint:
-        """Find for which t, `enter` to `leave`, origin + t direction is inside, if for any."""
+    def span(self, origin: Point, direction: Point, depth: float) -> cython.bint:
+        """Find for which t, `enter` to `leave`, origin + t direction is `depth` inside, if any."""
         i: cython.int
         self.enter, self.leave = -INFINITY, INFINITY
         for i in range(self.sides):
-            room: float = self.level[i] + SLACK - dot(self.normal[i], origin)
+            room: float = self.level[i] + SLACK - depth - dot(self.normal[i], origin)
             speed: float = dot(self.normal[i], direction)
             if speed > 0.0:
                 self.leave = min(self.leave, room / speed)

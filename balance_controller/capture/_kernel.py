@@ -142,7 +142,7 @@ class Kernel:
     @cython.nogil
     @cython.exceptval(check=False)
     def unique(self) -> cython.bint:
-        """Whether a cold start is taken to find this minimum too: see "Local minima" in the docs."""
+        """Whether a cold start is taken to find this minimum too. The docs say why."""
         return self.mu >= 0.0 or (self.convex and self.lower >= 0.05 * self.stiffness[0])
 
     @cython.cfunc

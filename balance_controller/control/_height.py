@@ -7,9 +7,6 @@ from cython.cimports.libc.math import fabs, sqrt
 
 from balance_controller.control._settings import Settings
 
-BRAKING_TIME = cython.declare(cython.double, 0.02)  # s: how gently the barrier closes on a limit
-SHORTFALL = cython.declare(cython.double, 0.1)  # of the way to a limit, lost to that gentleness
-
 
 class Height:
     """A lift is a vertical force per mass, λ z. The force limits keep it from `least` to `most`."""
@@ -19,7 +16,7 @@ class Height:
         self.lower, self.upper = settings.stiffness_min, settings.stiffness_max
         self.force_min = settings.force_min / settings.mass
         self.force_max = settings.force_max / settings.mass or 1e9
-        self.horizon = max(BRAKING_TIME, 1.5 * period)
+        self.period = period
         # Outside g / λ_max to g / λ_min the CoM cannot be held, whatever the window says.
         target: float = settings.target_height
         self.floor = max(settings.height_min, 0.95 * self.gravity / self.upper + 0.05 * target)
@@ -51,12 +48,12 @@ class Height:
         """
         lift: float = self.least if rate > 0.0 else self.most
         end: float = max(self.ceiling, height) if rate > 0.0 else min(self.floor, height)
-        braking: float = self.limit(lift, end) * end - self.gravity
+        slowing: float = self.limit(lift, end) * end - self.gravity
         if rate > 0.0:
-            braking = -braking
-        if braking <= 0.0:
+            slowing = -slowing
+        if slowing <= 0.0:
             return height
-        return min((0.5 * rate * rate + self.work(lift, height, end)) / braking, height)
+        return min((0.5 * rate * rate + self.work(lift, height, end)) / slowing, height)
 
     def extreme_time(self, height: float, rate: float, upwards: cython.bint) -> float:
         """Return the least 1 / ω that the limits allow, or the greatest if not `upwards`.
@@ -68,21 +65,21 @@ class Height:
         _: cython.int
         g: float = self.gravity
         sign: float = 1.0 if upwards else -1.0
-        end: float = self.ceiling if upwards else self.floor
-        end = end if sign * (end - height) > 0.0 else height
+        end: float = max(self.ceiling, height) if upwards else min(self.floor, height)
+        room: float = fabs(end - height)
         if sign * rate > 0.0:
-            beyond: float = self.overshoot(height, rate)
-            end += sign * (beyond if beyond > 0.0 else SHORTFALL * beyond / (1 - 15 * beyond))
-        else:
-            beyond = -fabs(end - height)
-            end += sign * SHORTFALL * beyond / (1 - 15 * beyond)
-        end = max(end, 0.1 * height)
+            room = min(room, -self.overshoot(height, rate))
+        # Gentle braking, and a λ that is held for a tick, lose a little of the way.
+        lost: float = room if room < 0.0 else (0.03 + 5.0 * self.period) * room
+        end = max(end - sign * lost, 0.1 * height)
+        push: float = self.limit(self.most if upwards else self.least, height)
+        turn: float = height  # where the CoM turns round, if it starts the wrong way
+        if sign * rate < 0.0:
+            turn -= sign * min(0.5 * rate * rate / fabs(push * height - g), 0.5 * height)
         switch: float = height
-        push: float = 0.0
-        brake: float = 0.0
         for _ in range(2):  # a force limit acts as the bound on λ at the phase's mean height
-            push = self.limit(self.most if upwards else self.least, (2 * height + switch) / 3)
-            brake = self.limit(self.least if upwards else self.most, 0.5 * (switch + end))
+            push = self.limit(self.most if upwards else self.least, (height + turn + switch) / 3)
+            brake: float = self.limit(self.least if upwards else self.most, 0.5 * (switch + end))
             energy: float = rate * rate + (2.0 * g - push * height) * height
             switch = sqrt(max(((2.0 * g - brake * end) * end - energy) / (push - brake), 0.0))
         speed: float = sign * sqrt(max(energy + (push * switch - 2.0 * g) * switch, 0.0))
@@ -92,22 +89,29 @@ class Height:
             omega = sqrt(g / height)
         return 1.0 / clip(omega, sqrt(self.lower), sqrt(self.upper))
 
-    def safe_speed(self, height: float, upwards: cython.bint) -> float:
-        """Return a speed towards a limit from which the CoM stops short of it."""
+    def braking(self, height: float, speed: float, upwards: cython.bint, time: float) -> float:
+        """Return the deceleration that a `speed` towards one limit calls for; negative if none."""
         lift: float = self.least if upwards else self.most
         end: float = self.ceiling if upwards else self.floor
         room: float = end - height if upwards else height - end
-        if room <= 0.0:  # come back, but no faster than the other limit allows for
-            return room / (self.horizon - 10.0 * room)
-        # Far away this is the braking curve. Near the limit it is linear, so noise stays small.
-        lag: float = self.horizon * fabs(self.limit(lift, end) * end - self.gravity)
-        return sqrt(max(-2.0 * self.work(lift, height, end), 0.0) + lag * lag) - lag
+        later: float = room - speed * time
+        if later > 0.0:
+            # Far away, the safe speed is the braking curve. Near the limit it is linear in the
+            # distance, so that noise stays small.
+            lag: float = time * fabs(self.limit(lift, end) * end - self.gravity)
+            energy: float = -2.0 * self.work(lift, end - later if upwards else end + later, end)
+            return (speed + lag - sqrt(max(energy, 0.0) + lag * lag)) / time
+        gentle: float = (speed - later / (time - 10.0 * later)) / time  # back at under 0.1 m/s
+        return max(gentle, 0.5 * speed * speed / max(room, 2.5e-4)) if speed > 0.0 else gentle
 
-    def restrain(self, stiffness: float, height: float, rate: float) -> float:
-        """Return the λ nearest to `stiffness` that keeps the height and the force in bounds."""
-        ahead: float = height + rate * self.horizon
-        up: float = self.gravity + (self.safe_speed(ahead, True) - rate) / self.horizon
-        down: float = self.gravity - (self.safe_speed(ahead, False) + rate) / self.horizon
+    def restrain(self, stiffness: float, height: float, rate: float, time: float) -> float:
+        """Return the λ nearest to `stiffness` that keeps the height and the force in bounds.
+
+        The CoM closes on a limit with the time constant `time`, or as fast as the ticks allow.
+        """
+        time = max(time, 1.5 * self.period)
+        up: float = self.gravity - self.braking(height, rate, True, time)
+        down: float = self.gravity + self.braking(height, -rate, False, time)
         lift: float = max(min(stiffness * height, up), down)
         return self.limit(clip(lift, self.least, self.most), height)
 

@@ -8,11 +8,11 @@ from balance_controller.control._stance cimport Stance
 cdef class Law:
     cdef Stance stance
     cdef object plan, strategy
-    cdef double gain, gain_min, target_height, follow
+    cdef double gain, gain_min, target_height, follow, release
 
     cdef bint started
     cdef Vector last_position, last_velocity, rest_com
-    cdef double engaged
+    cdef double engaged, harder, softer, leeway
 
     cdef Point rest
     cdef double rest_height
@@ -27,7 +27,7 @@ cdef class Law:
     cdef void plan_height(self) except *
     cdef void full(self) except *
     cdef double wanted_time(self, double natural) noexcept
-    cdef void help_with_height(self, double natural, double wanted, double time) except *
+    cdef double help_with_height(self, double natural, double wanted, double time) except? -1
     cdef void place_cop(self, Point capture_point) noexcept
     cdef void paper_3d(self) except *
     cdef void paper_2d(self) except *

@@ -29,6 +29,9 @@ REST_TIME = cython.declare(cython.double, 0.2)  # s: time constant of the point 
 REST_SHARE = cython.declare(cython.double, 0.9)  # of the polygon, that the CoM may rest above
 NOISE_SPEED = cython.declare(cython.double, 0.03)  # m/s: the height answers nothing slower
 FULL_SPEED = cython.declare(cython.double, 0.6)  # m/s: the speed out of an edge that is worth all τ
+RELEASE_TIME = cython.declare(cython.double, 0.05)  # s: how fast the height's help fades
+BRAKING_TIME = cython.declare(cython.double, 0.025)  # s: how gently the height meets a limit
+CLOSE_CALL = cython.declare(cython.double, 0.01)  # m: under this margin it is less gentle
 POINT_FOOT = cython.declare(cython.double, 1e-3)  # m: how near paper_2d must aim at its CoP
 
 
@@ -39,11 +42,12 @@ class Law:
         self.stance, self.plan = Stance(settings, period), plan
         self.strategy, self.target_height = settings.strategy, settings.target_height
         self.gain, self.gain_min = settings.cop_gain, settings.cop_gain_min
-        self.follow = 1.0 - exp(-period / REST_TIME)
+        self.follow, self.release = 1.0 - exp(-period / REST_TIME), exp(-period / RELEASE_TIME)
 
     def resume(self, other: Law) -> None:
         """Go on from where `other` is."""
         self.started, self.engaged, self.rest_com = other.started, other.engaged, other.rest_com
+        self.harder, self.softer, self.leeway = other.harder, other.softer, other.leeway
         self.last_position, self.last_velocity = other.last_position, other.last_velocity
 
     def step(self, patch: Patch, position: object, velocity: object, target: object) -> object:
@@ -69,7 +73,7 @@ class Law:
         if not self.started:
             return False
         if not follows:
-            self.engaged = 0.0
+            self.engaged = self.harder = self.softer = self.leeway = 0.0
         self.choose_rest(target, follows and self.strategy == "full")
         if self.strategy == "full":
             self.full()
@@ -137,17 +141,34 @@ class Law:
 
         wanted: float = self.wanted_time(natural)
         time: float = clip(wanted, stance.shortest, stance.longest)
-        if polygon.span(stance.com, stance.velocity):
+        # Whatever the price, keep some of the margin: on the very edge the CoM would stay there.
+        if polygon.span(stance.com, stance.velocity, clip(0.5 * self.margin, 0.0, 1e-3)):
             low: float = max(polygon.enter, stance.shortest)
             high: float = min(polygon.leave, stance.longest)
             if low <= high and not low <= time <= high:
                 time = wanted = clip(time, low, high)
+        planned: float = self.stiffness
+        extra: float = 0.0
         if wanted != natural:
-            self.help_with_height(natural, wanted, time)
-        if wanted == natural or self.margin < 0.0:
+            extra = self.help_with_height(natural, wanted, time) - planned
+        if self.margin < 0.0 or (wanted == natural and self.margin > 1e-6):
             self.engaged = 0.0
+
+        # Millimetres of margin span all of λ, so help comes at once but goes slowly: with noise
+        # it would otherwise chatter. For the same reason the barrier goes by recent peaks.
+        limits = stance.limits
+        if extra > 0.0:
+            self.softer *= 1.0 - extra / max(limits.upper - planned, extra)
+        elif extra < 0.0:
+            self.harder *= 1.0 - extra / min(limits.lower - planned, extra)
+        self.harder = max(self.harder * self.release, extra)
+        self.softer = min(self.softer * self.release, extra)
+        self.leeway = max(self.leeway * sqrt(sqrt(self.release)), fabs(self.margin))
+        braking: float = BRAKING_TIME * clip(self.leeway / CLOSE_CALL, 0.2, 1.0)
+        self.stiffness = stance.limits.restrain(
+            planned + self.harder + self.softer, stance.height, stance.rate, braking
+        )
         self.omega = 1.0 / time
-        self.stiffness = stance.limits.restrain(self.stiffness, stance.height, stance.rate)
         self.place_cop(along(stance.com, stance.velocity, time))
 
     def wanted_time(self, natural: float) -> float:
@@ -175,18 +196,19 @@ class Law:
                 far = time
         return near
 
-    def help_with_height(self, natural: float, wanted: float, time: float) -> cython.void:
-        """Plan for 1 / ω = `time`, and lean to a bound on λ as the height's reserve runs out."""
+    def help_with_height(self, natural: float, wanted: float, time: float) -> float:
+        """Return the λ of a plan for τ = `time`, leaning to a bound as the reserve runs out."""
         stance: Stance = self.stance
-        harder: cython.bint = wanted < natural
-        bound: float = stance.limits.upper if harder else stance.limits.lower
-        reserve: float = natural - stance.shortest if harder else stance.longest - natural
-        effort: float = min(fabs(wanted - natural) / max(reserve, 0.005 * natural), 1.0)
+        up: cython.bint = wanted < natural
+        bound: float = stance.limits.upper if up else stance.limits.lower
+        reserve: float = natural - stance.shortest if up else stance.longest - natural
+        reserve = max(reserve, 0.05 * min(self.gain_min - 1.0, 0.1) * natural)  # never zero
+        effort: float = min(fabs(wanted - natural) / reserve, 1.0)
         if effort < 1.0 and time != natural:
             omega: float = self.omega + 1.0 / time - 1.0 / natural
             if not self.solve(omega, omega):
                 self.stiffness = bound
-        self.stiffness += self.engaged * effort**4 * (bound - self.stiffness)
+        return self.stiffness + self.engaged * effort**4 * (bound - self.stiffness)
 
     def place_cop(self, capture_point: Point) -> cython.void:
         """Apply the largest gain, up to `gain`, that the polygon and friction allow."""
@@ -195,11 +217,11 @@ class Law:
         polygon.depth(capture_point)
         anchor: Point = polygon.nearest
         cop: Point = anchor
-        if polygon.span(self.rest, minus(anchor, self.rest)):
+        if polygon.span(self.rest, minus(anchor, self.rest), 0.0):
             polygon.depth(between(self.rest, anchor, clip(polygon.leave, 1.0, self.gain)))
             cop = polygon.nearest
-        self.cop = stance.grip(cop, anchor, stance.com)
-        if not stance.grips(self.cop, stance.com):  # every force slips, so use the least
+        self.cop = stance.grip(cop, anchor)
+        if not stance.grips(self.cop):  # every force slips, so use the least
             self.stiffness = stance.limits.limit(stance.limits.least, stance.height)
 
     def paper_3d(self) -> cython.void:
@@ -208,7 +230,7 @@ class Law:
         polygon: Polygon = stance.support
         origin: Point = between(self.rest, stance.com, self.gain)
         direction: Point = along(Point(0.0, 0.0), stance.velocity, self.gain)
-        solved: cython.bint = polygon.span(origin, direction) and polygon.leave > 0.0
+        solved: cython.bint = polygon.span(origin, direction, 0.0) and polygon.leave > 0.0
         if solved:
             highest: float = 1.0 / polygon.enter if polygon.enter > 0.0 else INFINITY
             solved = self.solve(1.0 / polygon.leave, highest)

@@ -12,7 +12,7 @@ cdef class Stance:
 
     cdef Patch patch
     cdef Polygon support, capture, spare
-    cdef Point com, velocity, lean
+    cdef Point com, velocity
     cdef double height, rate
     cdef double shortest, longest
 
@@ -20,6 +20,9 @@ cdef class Stance:
     cdef bint place(self, Patch patch, Vector position, Vector velocity) noexcept
     cdef void find_times(self) noexcept
     cdef double margin(self) noexcept
-    cdef double slide(self, double time) noexcept
-    cdef bint grips(self, Point cop, Point com) noexcept
-    cdef Point grip(self, Point cop, Point anchor, Point com) noexcept
+    cdef Point best_point(self) noexcept
+    cdef double slide(self) noexcept
+    cdef Point centre(self) noexcept
+    cdef double radius(self) noexcept
+    cdef bint grips(self, Point cop) noexcept
+    cdef Point grip(self, Point cop, Point anchor) noexcept

@@ -7,7 +7,6 @@ from cython.cimports.balance_controller._geometry.points import (
     Point,
     Vector,
     along,
-    between,
     dot,
     minus,
     norm,
@@ -48,7 +47,6 @@ class Stance:
         if not self.height > patch.top + LOWEST:
             return False
         self.com, self.velocity = patch.drop(relative), patch.drop(velocity)
-        self.lean = Point(self.height * patch.first.z, self.height * patch.second.z)
         if patch is self.patch and patch.flat:
             return True
         self.patch, self.capture = patch, self.support if patch.flat else self.spare
@@ -66,50 +64,75 @@ class Stance:
 
     def margin(self) -> float:
         """Return how deep the capture point can be brought, less what the other limits forbid."""
-        time: float = self.capture.deepest(self.com, self.velocity, self.shortest, self.longest)
-        margin: float = self.slide(time)
-        if -ROUNDING < margin < 0.0:
-            margin = 0.0
+        point: Point = self.best_point()
+        margin: float = self.capture.depth(point)
+        if margin >= -ROUNDING:
+            margin = max(margin, 0.0)
+            if not self.grips(point):
+                margin -= 1.1 * max(margin - self.slide(), 0.0)  # a tenth for its coarse steps
         overshoot: float = self.limits.overshoot(self.height, self.rate) - HEIGHT_NOISE
         if overshoot > 0.0:
             margin = min(margin, -overshoot)
-        slip: float = norm(self.lean) - self.friction * self.height * self.patch.normal.z
+        slip: float = norm(minus(self.centre(), self.com)) - self.radius()  # too steep to stand on
         return min(margin, -slip) if slip > 0.0 else margin
 
-    def slide(self, time: float) -> float:
-        """Return the depth of the capture point, once friction lets the CoP reach it.
+    def best_point(self) -> Point:
+        time: float = self.capture.deepest(self.com, self.velocity, self.shortest, self.longest)
+        return along(self.com, self.velocity, time)
 
-        From then on the force only turns towards the vertical. Until then, brake at the limit.
+    def slide(self) -> float:
+        """Return the margin that is left once friction lets the CoP reach the capture point.
+
+        From then on the force only turns towards the vertical. Until then, brake at the limit of
+        friction while the height settles.
         """
         _: cython.int
         com: Point = self.com
-        point: Point = along(com, self.velocity, time)
-        depth: float = self.capture.depth(point)
+        velocity: Point = self.velocity
+        height, rate, shortest, longest = self.height, self.rate, self.shortest, self.longest
+        time: float = 0.02 * shortest
+        point: Point = self.best_point()
         for _ in range(200):
-            if depth < -ROUNDING or self.grips(point, com):
+            cop: Point = self.grip(point, point)
+            if not self.grips(cop):
+                margin: float = -norm(minus(cop, point))
                 break
-            cop: Point = self.grip(point, point, com)
-            if not self.grips(cop, com):
-                return -norm(minus(cop, point))
-            com, point = between(com, point, 0.02), between(point, cop, -0.02)  # 0.02 τ later
-            depth = min(depth, self.capture.depth(point))
-        return depth
+            lift: float = self.limits.gravity - 2.0 * self.rate / shortest
+            stiffness: float = self.limits.restrain(
+                lift / self.height, self.height, self.rate, time
+            )
+            self.velocity = along(self.velocity, minus(self.com, cop), stiffness * time)
+            self.rate += (stiffness * self.height - self.limits.gravity) * time
+            self.com = along(self.com, self.velocity, time)
+            self.height = max(self.height + self.rate * time, LOWEST)
+            self.find_times()
+            point = self.best_point()
+            margin = self.capture.depth(point)
+            if margin < 0.0 or self.grips(point):
+                break
+        self.com, self.velocity = com, velocity
+        self.height, self.rate, self.shortest, self.longest = height, rate, shortest, longest
+        return margin
 
-    def grips(self, cop: Point, com: Point) -> cython.bint:
-        """Whether the force from `cop` to `com` is in the friction cone, which cuts out a disc."""
-        radius: float = self.friction * self.height * self.patch.normal.z
-        return norm(minus(minus(cop, com), self.lean)) <= radius * (1.0 + 1e-9)
+    def centre(self) -> Point:
+        """Return the centre of the disc that the friction cone cuts out of the plane."""
+        return along(self.com, Point(self.patch.first.z, self.patch.second.z), self.height)
 
-    def grip(self, cop: Point, anchor: Point, com: Point) -> Point:
+    def radius(self) -> float:
+        return self.friction * self.height * self.patch.normal.z
+
+    def grips(self, cop: Point) -> cython.bint:
+        """Whether the force from `cop` to the CoM is in the friction cone."""
+        return norm(minus(cop, self.centre())) <= self.radius() * (1.0 + 1e-9)
+
+    def grip(self, cop: Point, anchor: Point) -> Point:
         """Return `cop`, drawn back towards `anchor` and beyond as far as friction demands."""
-        if self.grips(cop, com):
+        if self.grips(cop):
             return cop
-        radius: float = self.friction * self.height * self.patch.normal.z
-        centre: Point = along(com, self.lean, 1.0)
-        arm: Point = minus(anchor, centre)
-        room: float = radius * radius - dot(arm, arm)
+        arm: Point = minus(anchor, self.centre())
+        room: float = self.radius() ** 2 - dot(arm, arm)
         if room <= 0.0:
-            return self.support.nearest_in_disc(anchor, centre, radius)
+            return self.support.nearest_in_disc(anchor, self.centre(), self.radius())
         way: Point = minus(cop, anchor)
         outwards: float = dot(arm, way)
         return along(anchor, way, room / (outwards + sqrt(outwards**2 + room * dot(way, way))))

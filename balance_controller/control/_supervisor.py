@@ -48,6 +48,7 @@ class Supervisor:
         """Forget every input and command."""
         self._state = Channel("CoM state", self._notices)
         self._contact = Channel("contact", self._notices)
+        self._offered: Message | None = None
         self._target: Message | None = None
         self._points, self._contact_problem, self._state_problem = b"", "", ""
         self._now: int | None = None
@@ -83,7 +84,7 @@ class Supervisor:
     def receive_target(self, stamp: int, frame: str, point: Triple) -> None:
         """Take the place where the CoM is to rest. It holds until the next."""
         try:
-            self._target = Message(stamp, frame, as_floats("target", point, FARTHEST))
+            self._offered = Message(stamp, frame, as_floats("target", point, FARTHEST))
         except ValueError:
             self._notices["a target that is not finite was ignored"] = None
 
@@ -217,14 +218,16 @@ class Supervisor:
         return None
 
     def _goal(self) -> Triple | None:
+        """Return the last target that is in the frame of the state."""
+        if offered := self._offered:
+            self._offered = None
+            if _same_frame(offered.frame, self.frame):
+                self._target = offered
+            else:
+                notice = f"a target in frame {offered.frame!r}, not {self.frame!r}, was ignored"
+                self._notices[notice] = None
         target = self._target
-        if target is None:
-            return None
-        if _same_frame(target.frame, self.frame):
-            return target.content
-        self._notices[f"a target in frame {target.frame!r}, not {self.frame!r}, was ignored"] = None
-        self._target = None
-        return None
+        return target.content if target and _same_frame(target.frame, self.frame) else None
 
     def _control(self, now: int) -> Command:
         assert self.contact is not None
