@@ -19,6 +19,8 @@ from balance_controller.control import Status
 
 _DISORDER = SECOND // 10  # how far a recorder may have one topic behind another
 _STATE_WAS_VALID = (*IN_CONTROL, Status.STALE.value, Status.NO_CONTACT.value)
+_WAITING = Status.WAITING.value
+_CONTACTS = _types.POLYGON, _types.CLOUD
 _MAX_WAITING = 20_000  # messages or ticks
 _MAX_WAITING_BYTES = 1 << 26
 _LONGEST_STEP = 86_400 * SECOND  # beyond this, the clock was set
@@ -85,6 +87,7 @@ class _Waiting:
         self._count = self._bytes = self._elapsed = 0
         self._last_state: int | None = None
         self._last_tick: int | None = None
+        self._contact_due: int | None = None
 
     def add(self, item: Item) -> bool:
         """Keep a message. Return whether too much is waiting."""
@@ -95,7 +98,9 @@ class _Waiting:
 
     def step(self, tick: Tick, number: int) -> Step:
         """Take what precedes `tick`, whose place in the bag is `number`."""
-        items = self._take_states(tick, number)
+        self._advance(tick.time)
+        status = tick.command.fields[STATUS] if tick.command else None
+        items = self._take_states(tick, number, status)
         if items:
             self._last_state = items[-1].stamp
             self._check_covered(items[0].received, tick.received)
@@ -104,6 +109,8 @@ class _Waiting:
         now = tick.time
         lockstep = tick.state == self._last_state == now != 0
         for topic, queue in self._others.items():
+            if status == _WAITING and topic.type in _CONTACTS and self._withholds_contact():
+                continue
             by_stamp = lockstep and topic.type != _types.TARGET  # which comes from elsewhere
             while queue:
                 head = queue[0]
@@ -112,7 +119,6 @@ class _Waiting:
                 if head.number > number and not (by_stamp and head.stamp == now):
                     break
                 items.append(queue.popleft())
-        self._advance(now)
         return Step(self._release(items), tick, self._elapsed)
 
     def flush(self) -> Step:
@@ -125,14 +131,13 @@ class _Waiting:
             queue.clear()
         return Step(self._release(items), None, self._elapsed)
 
-    def _take_states(self, tick: Tick, number: int) -> list[Item]:
-        """Take the states up to the one that the tick used or, if that is unknown, up to it."""
+    def _take_states(self, tick: Tick, number: int, status: float | None) -> list[Item]:
+        """Take the states up to the one that the tick used, or else all that precede the tick."""
         states, used, items = self._states, tick.state, []
         known = False
         if used is not None and used == self._last_state:
             # The node had no newer state yet, unless that is one which it found invalid. Those
             # that it never got are not held back for long.
-            status = tick.command.fields[STATUS] if tick.command else None
             patience = SECOND if status in IN_CONTROL else _DISORDER
             overdue = bool(states) and states[0].received < tick.received - patience
             known = (used == tick.time or status in _STATE_WAS_VALID) and not overdue
@@ -143,9 +148,17 @@ class _Waiting:
                     break
                 if state.number > number and not 0 < state.stamp < used:
                     break
+            if not known and self._last_state and status in IN_CONTROL:
+                self._note("the recorder lost states that the node used; older ones stand in")
         while states and states[0].number < number and (not known or states[0].stamp == used):
             items.append(states.popleft())
         return items
+
+    def _withholds_contact(self) -> bool:
+        """Give a waiting node a second, by its clock, to discover the publisher of the contact."""
+        if self._contact_due is None:
+            self._contact_due = self._elapsed + SECOND
+        return self._elapsed < self._contact_due
 
     def _release(self, items: list[Item]) -> list[Item]:
         self._count -= len(items)

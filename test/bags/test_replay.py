@@ -66,6 +66,19 @@ def written(output, topic=None):
     return [row for row in rows if topic in (None, row[1])]
 
 
+def answered(ticks, deaf=(), contact_at=0):
+    """Return a standing robot with the commands of a node that missed some of its messages."""
+    supervisor, rows = Supervisor(Settings()), standing(ticks)
+    for tick, (now, _, _, data) in enumerate(rows[1:]):
+        if tick == contact_at:
+            _wire.feed_polygon(supervisor, rows[0][3])
+        if tick not in deaf:
+            _wire.feed_state(supervisor, data)
+        command = _wire.encode_command(supervisor.tick(now), now, "world", 1e-5)
+        rows.append((now, COMMAND_TOPIC, _types.COMMAND, command))
+    return rows
+
+
 def spells(rows):
     return [(status, len(list(run))) for status, run in groupby(row["status"] for row in rows)]
 
@@ -105,17 +118,24 @@ def test_a_tick_uses_the_state_that_the_node_used_not_the_newest_recorded(run):
 
 @pytest.mark.parametrize(("deaf", "differing"), [(range(10, 80), 0), (range(10, 400), 400 - 121)])
 def test_states_that_the_node_missed_are_withheld_but_not_for_long(run, deaf, differing):
-    supervisor, rows = Supervisor(Settings(state_timeout=0.1)), standing(400)
-    _wire.feed_polygon(supervisor, rows[0][3])
-    for tick, (now, _, _, data) in enumerate(rows[1:]):
-        if tick not in deaf:
-            _wire.feed_state(supervisor, data)
-        command = _wire.encode_command(supervisor.tick(now), now, "world", 1e-5)
-        rows.append((now, COMMAND_TOPIC, _types.COMMAND, command))
+    rows = answered(400, deaf=deaf)
     silent = [START + 2 * MS * tick for tick in range(10, 70)]  # the recorder missed these too
     result = run([row for row in rows if row[0] not in silent or row[1] != "/com_state"])[0]
     assert result[79]["status"] == result[79]["recorded_status"] == "STALE"
     assert sum(row["status"] != row["recorded_status"] for row in result) == differing
+
+
+@pytest.mark.parametrize(("discovered", "waiting"), [(5, 5), (600, 500)])
+def test_a_node_that_found_the_contact_late_is_followed_for_a_second(run, discovered, waiting):
+    rows = answered(600, contact_at=discovered)
+    assert spells(run(rows)[0]) == [("WAITING", waiting), ("OK", 600 - waiting)]
+
+
+def test_states_that_the_recorder_lost_are_pointed_out(run, tmp_path):
+    rows = list(lockstep())
+    assert "lost states" not in replay(write(tmp_path / "whole", rows), tmp_path / "a")
+    del rows[4 * 50 + 1]
+    assert "the recorder lost states" in run(rows)[1]
 
 
 def test_other_parameters_give_other_commands_beside_the_old(run):
