@@ -74,7 +74,7 @@ def program(count: int, friction: bool) -> tuple[casadi.Function, Array, Array]:
 
 
 def limit(stance: Stance, direction: Array, least: bool = False) -> float:
-    """Return the largest recoverable speed along `direction`, or the least; NaN if none is found."""
+    """Return the largest recoverable speed along `direction`, or the least; NaN if none."""
     s, contact = stance.settings, Contact(stance.points)
     points, start = stance.points - contact.centroid, stance.position - contact.centroid
     solver, lower, upper = program(len(points), s.friction < 100)

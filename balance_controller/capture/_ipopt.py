@@ -1,6 +1,7 @@
 """The paper's method: Problem 2 as printed, handed to IPOPT through CasADi."""
 
 import math
+from typing import Any
 
 import casadi
 import numpy as np
@@ -30,7 +31,7 @@ class Ipopt:
             "f": casadi.sumsqr(casadi.diff(stiffness)),
             "g": casadi.vertcat(boundedness, stiffness[1:]),
         }
-        options = {
+        options: dict[str, Any] = {
             "print_time": False,
             "show_eval_warnings": False,
             # Relaxed bounds would let it solve problems that have no solution.

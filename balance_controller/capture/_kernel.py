@@ -5,6 +5,8 @@ Arrays are indexed as in the paper: λ_0..λ_{N−1} and φ_0..φ_N, of which λ
 the target height. The cost is halved throughout.
 """
 
+from typing import Any
+
 import cython
 import numpy as np
 from cython.cimports.libc.math import fabs, sqrt
@@ -63,7 +65,7 @@ class Kernel:
     convex: cython.bint  # whether the model is convex even off the equality constraints
     freedom: cython.int  # dimension of the face that the step lies in
 
-    output: object  # φ_1..φ_N as a NumPy array, since copying one is faster than making one
+    output: Any  # φ_1..φ_N as a NumPy array, since copying one is faster than making one
     view: cython.double[::1]
 
     def __init__(
@@ -80,7 +82,7 @@ class Kernel:
 
     def plan(
         self, omega_min: float, omega_max: float, height: float, rate: float, target: float
-    ) -> object:
+    ) -> Any:
         """Return the initial ω and λ with φ_1..φ_N, or None if there is no solution."""
         j: cython.int
         if not self.solve(omega_min, omega_max, height, rate, target, False):

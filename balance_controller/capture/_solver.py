@@ -72,12 +72,10 @@ class CaptureSolver:
             raise ValueError(
                 f"segments must be an integer from 3 to {MAX_SEGMENTS}, not {segments!r}"
             )
-        lower = as_positive("stiffness_min", stiffness_min, or_zero=True)
-        upper = as_positive("stiffness_max", stiffness_max)
-        if lower >= upper:
-            raise ValueError(f"stiffness_min must be under stiffness_max, {upper:g}, not {lower:g}")
-        self._shape = (int(segments), lower, upper, as_positive("gravity", gravity))
-        self._backend = make_backend(backend, *self._shape)
+        lower, upper = stiffness_bounds(stiffness_min, stiffness_max)
+        gravity = as_positive("gravity", gravity)
+        self._shape: tuple[int, float, float, float] = (int(segments), lower, upper, gravity)
+        self._backend: Any = make_backend(backend, *self._shape)
 
     def solve(
         self,
@@ -135,6 +133,15 @@ class CaptureSolver:
         return CaptureBatch(~np.isnan(phi[:, 0]), phi, iterations)
 
 
+def stiffness_bounds(stiffness_min: float, stiffness_max: float) -> tuple[float, float]:
+    """Return the two as checked floats."""
+    lower = as_positive("stiffness_min", stiffness_min, or_zero=True)
+    upper = as_positive("stiffness_max", stiffness_max)
+    if lower >= upper:
+        raise ValueError(f"stiffness_min must be under stiffness_max, {upper:g}, not {lower:g}")
+    return lower, upper
+
+
 def make_backend(name: str, segments: int, lower: float, upper: float, gravity: float) -> Any:
     """Return an object with the methods `plan` and `solve_rows`, which check nothing."""
     if name == "native":
@@ -150,7 +157,8 @@ def make_backend(name: str, segments: int, lower: float, upper: float, gravity: 
 
 def _refusal(values: Any, where: str = "") -> ValueError:
     for (name, (lower, upper)), value in zip(_COLUMNS.items(), values, strict=True):
-        if not isinstance(value, Real) or not (lower < value < upper or value == upper == math.inf):
+        number = float(value) if isinstance(value, Real) else math.nan
+        if not (lower < number < upper or number == upper == math.inf):
             below = "" if upper == math.inf else f" and under {upper:g}"
             return ValueError(
                 f"{where}{name} must be a number above {lower:g}{below}, not {value!r}"

@@ -3,6 +3,7 @@
 import math
 
 from balance_controller._checks import as_finite, as_positive
+from balance_controller.capture._solver import stiffness_bounds
 
 
 def critical_height(
@@ -29,10 +30,7 @@ def viability_bounds(
     result is the empty interval (inf, −inf).
     """
     omega, gravity = as_positive("omega", omega), as_positive("gravity", gravity)
-    lower = as_positive("stiffness_min", stiffness_min, or_zero=True)
-    upper = as_positive("stiffness_max", stiffness_max)
-    if lower >= upper:
-        raise ValueError(f"stiffness_min must be under stiffness_max, {upper:g}, not {lower:g}")
+    lower, upper = stiffness_bounds(stiffness_min, stiffness_max)
     if not lower <= omega * omega <= upper:
         return math.inf, -math.inf
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+from balance_controller._checks import Array
 from balance_controller.control._motion import History
 from balance_controller.control._settings import Settings
 
@@ -49,11 +50,11 @@ class Estimator:
 
     def predict(self, now: int) -> tuple[Triple, Triple]:
         """Return the position and velocity at the time that a command sent `now` takes effect."""
-        return self._history.predict(  # type: ignore[return-value]
+        return self._history.predict(
             self._position, self._velocity, self._stamp, now + self._delay, self._settings.gravity
         )
 
-    def record(self, now: int, stiffness: float, cop: Triple) -> None:
+    def record(self, now: int, stiffness: float, cop: Array) -> None:
         """Note the command sent `now`."""
         self._history.record(now + self._delay, stiffness * self.force_scale, cop)
 
@@ -64,7 +65,7 @@ class Estimator:
     def _correct(self, last: int, stamp: int, measured: Triple) -> tuple[Triple, Triple]:
         """Return the filtered and the observer's velocity. Both follow the commands with no lag."""
         s, elapsed = self._settings, 1e-9 * (stamp - last)
-        expected: Triple = self._history.predict(  # type: ignore[index]
+        expected: Triple = self._history.predict(
             self._position, self._velocity, last, stamp, s.gravity
         )[1]
         filtered = observed = measured

@@ -22,6 +22,7 @@ from balance_controller.control._settings import Settings
 from balance_controller.control._stance import Stance
 
 _LONGEST_SWING = 5.0  # s
+_SHORTLIST = 64
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -30,9 +31,10 @@ class FootholdRanking:
 
     Attributes:
         order: The indices, best first: in reach, then capturable, then by margin to the nearest
-            millimetre, then least tilted.
-        best: The first of them, or None if it is out of reach or no contact at all. It may not be
-            capturable: then another step has to follow.
+            millimetre, then least tilted. If none is capturable, the first 64 are put in the order
+            of their margins together with the present contact.
+        best: The first of them, or None if it is out of reach or no contact at all. It need not
+            be capturable.
         reachable: Whether the candidate is in reach.
         capturable: Whether it is in reach and can capture the state at touchdown by itself.
         margin: The capture margin on it at touchdown, m; −inf if it is vertical or above the CoM.
@@ -92,13 +94,18 @@ def rank_footholds(
 
     steps = max(math.ceil(swing_time / 0.01), 1)
     touchdown = look_ahead(settings, contact, state, None, swing_time / steps, steps)[-1]
-    table = assess(Stance(settings, 1.0 / settings.control_rate), touchdown, points)
+    stance = Stance(settings, 1.0 / settings.control_rate)
+    table = assess(stance, touchdown, points)
     margin, tilt = table[:, 0], np.arccos(np.minimum(table[:, 1], 1.0))
     reachable = np.linalg.norm(table[:, 2:] - contact.centroid, axis=1) <= reach
     capturable = reachable & (margin >= 0.0)
     order = np.lexsort((-margin, tilt.round(4), -margin.round(3), ~capturable, ~reachable))
-    usable = len(order) > 0 and reachable[order[0]] and margin[order[0]] > -math.inf
-    best = int(order[0]) if usable else None
+    usable = order[(reachable & (margin > -math.inf))[order]][:_SHORTLIST]
+    if len(usable) and not capturable.any():
+        behind = np.broadcast_to(contact.vertices, (len(usable), *contact.vertices.shape))
+        both = assess(stance, touchdown, np.concatenate([behind, points[usable]], axis=1))
+        order[: len(usable)] = usable[np.argsort(-both[:, 0].round(3), kind="stable")]
+    best = int(order[0]) if len(usable) else None
     return FootholdRanking(
         order, best, reachable, capturable, margin, tilt, touchdown[:3], touchdown[3:]
     )

@@ -3,6 +3,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import cython
 from cython.cimports.balance_controller._geometry.patch import Patch
 from cython.cimports.balance_controller._geometry.points import (
@@ -38,7 +40,7 @@ POINT_FOOT = cython.declare(cython.double, 1e-3)  # m: how near paper_2d must ai
 class Law:
     """After `decide`, the command is in `stiffness`, `cop`, `omega` and `margin`."""
 
-    def __init__(self, settings: Settings, plan: object, period: float) -> None:
+    def __init__(self, settings: Settings, plan: Any, period: float) -> None:
         self.stance, self.plan = Stance(settings, period), plan
         self.strategy, self.target_height = settings.strategy, settings.target_height
         self.gain, self.gain_min = settings.cop_gain, settings.cop_gain_min
@@ -50,7 +52,7 @@ class Law:
         self.harder, self.softer, self.leeway = other.harder, other.softer, other.leeway
         self.last_position, self.last_velocity = other.last_position, other.last_velocity
 
-    def step(self, patch: Patch, position: object, velocity: object, target: object) -> object:
+    def step(self, patch: Patch, position: object, velocity: object, target: object) -> Any:
         """Return λ, ω, the margin and the CoP, CoM and capture point end to end; or None."""
         com: Vector = vector(position)
         if not self.decide(patch, com, vector(velocity), target):

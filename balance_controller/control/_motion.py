@@ -1,6 +1,8 @@
 # cython: language_level=3
 """Where the commands already sent take the CoM."""
 
+from typing import Any
+
 import cython
 from cython.cimports.balance_controller._geometry.points import (
     HISTORY,
@@ -43,7 +45,7 @@ class History(Motion):
         start: cython.longlong,
         end: cython.longlong,
         gravity: float,
-    ) -> object:
+    ) -> Any:
         """Return the position and velocity at `end`. An unknown force keeps the velocity."""
         self.position, self.velocity = vector(position), vector(velocity)
         back: cython.int = 0  # commands that began after `start`

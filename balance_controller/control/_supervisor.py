@@ -42,6 +42,7 @@ class Supervisor:
         self._own = BalanceController(settings)
         self._controller = controller or self._own
         self._notices: dict[str, None] = {}
+        self.predicted_state: tuple[Triple, Triple] | None = None
         self.reset()
 
     def reset(self) -> None:
@@ -142,7 +143,7 @@ class Supervisor:
     def _restart(self) -> None:
         self._own._reset()
         self._estimator = Estimator(self.settings)
-        self.predicted_state: tuple[Triple, Triple] | None = None
+        self.predicted_state = None
 
     def _rewind(self, now: int, lead: int) -> None:
         self._notices["the clock jumped back; inputs from later times are forgotten"] = None

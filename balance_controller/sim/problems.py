@@ -1,15 +1,14 @@
 """Capture problems to try a solver on, and checks of its answers that share no code with it."""
 
 import dataclasses
+import itertools
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from balance_controller._checks import Array
-from balance_controller.contact import Contact
 from balance_controller.control import BalanceController, Settings, Status
-from balance_controller.sim.pendulum import Pendulum
-from balance_controller.sim.stances import FOOT
+from balance_controller.sim.stances import Stance
 
 GRAVITY = 9.80665
 
@@ -22,30 +21,35 @@ def random_problems(count: int, rng: np.random.Generator) -> Array:
     return np.c_[omega_min, omega_min + width, height, rate, rng.uniform(0.65, 0.95, count)]
 
 
-def closed_loop_problems(count: int, rng: np.random.Generator, period: float = 0.002) -> Array:
-    """Return the problems that the paper's controller meets in the first second of recoveries."""
+def problems_met(stance: Stance, velocity: ArrayLike, duration: float) -> list[tuple[float, ...]]:
+    """Return the problem that the controller solves at each tick, for as long as it says OK."""
     rows: list[tuple[float, ...]] = []
-    controller = BalanceController(
-        Settings(strategy="paper_3d", cop_gain=2, cop_margin=0, stiffness_max=2 * GRAVITY)
-    )
-    plan, contact = controller._plan, Contact(FOOT)
 
-    def record(*row: float) -> object:
-        if solution := plan(*row):
-            rows.append(row)
-        return solution
+    def recording(settings: Settings) -> BalanceController:
+        controller = BalanceController(settings)
+        plan = controller._plan
 
-    controller._plan = record
-    controller._reset()
+        def record(*row: float) -> object:
+            if solution := plan(*row):
+                rows.append(row)
+            return solution
+
+        controller._plan = record
+        controller._reset()
+        return controller
+
+    run = dataclasses.replace(stance, controller=recording).run(velocity, duration)
+    ticks = sum(1 for _ in itertools.takewhile(lambda tick: tick[1].status is Status.OK, run))
+    return rows[:ticks]
+
+
+def closed_loop_problems(count: int, rng: np.random.Generator) -> Array:
+    """Return the problems that the paper's controller meets at 500 Hz, a second for each push."""
+    rows: list[tuple[float, ...]] = []
     while len(rows) < count:
-        offset = rng.uniform([-0.3, -0.1, 0.7], [0.3, 0.1, 0.9])
-        robot = Pendulum(offset, offset * [-3.5, -3.5, 0] + rng.normal(0, [0.15, 0.07, 0.2]))
-        for _ in range(round(1.0 / period)):
-            known, command = len(rows), controller.step(robot.position, robot.velocity, contact)
-            if command.status is not Status.OK:
-                del rows[known:]
-                break
-            robot.advance(command.stiffness, command.cop, period)
+        position = rng.uniform([-0.3, -0.1, 0.7], [0.3, 0.1, 0.9])
+        stance = Stance(position=position).but(strategy="paper_3d", cop_gain=2)
+        rows += problems_met(stance, rng.normal(position * [-3.5, -3.5, 0], [0.15, 0.07, 0.2]), 1)
     return np.array(rows[:count])
 
 

@@ -15,6 +15,7 @@ from balance_controller.control._supervisor import Supervisor
 from balance_controller.sim.pendulum import Pendulum
 
 FOOT = np.array([[0.12, 0.06, 0], [-0.12, 0.06, 0], [-0.12, -0.06, 0], [0.12, -0.06, 0]])
+UP = np.array([0.0, 0.0, 1.0])
 # Limits that a formula or optimal control can state: no margin, and friction that never binds.
 IDEAL = Settings(
     height_min=0.6,
@@ -64,7 +65,7 @@ class Stance:
     def recovers(self, velocity: ArrayLike, slack: float = 1e-3) -> bool:
         """Whether the CoM comes to rest near its target within 8 s, its height within limits."""
         contact, s = Contact(self.points), self.settings
-        goal, up = contact.centroid + [0, 0, s.target_height], contact.normal / contact.normal[2]
+        goal, up = contact.centroid + s.target_height * UP, contact.normal / contact.normal[2]
         calm = 0.02 + 3.0 * self.noise[1]
         for robot, command in self.run(velocity, 8.0):
             error = robot.position - goal
@@ -126,4 +127,4 @@ def random_stance(rng: np.random.Generator, **changes: Any) -> Stance:
         "stiffness_max": rng.uniform(1.3, 3.0) * IDEAL.gravity / height,
     }
     position = 0.5 * (rng.dirichlet(np.ones(count)) @ points + Contact(points).centroid)
-    return Stance(points, position + [0, 0, height], IDEAL.replace(**{**limits, **changes}))
+    return Stance(points, position + height * UP, IDEAL.replace(**{**limits, **changes}))

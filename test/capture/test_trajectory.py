@@ -19,7 +19,7 @@ def trajectory(gain=2.0, stiffness_min=1.0, omega=3.7):
 
 
 @pytest.mark.parametrize(
-    ("gain", "stiffness_min", "omega"), [(2, 1, 3.7), (1.2, 1, 3.0), (3.5, 1, 3.3), (2, 0, 2.6)]
+    ("gain", "stiffness_min", "omega"), [(2, 1, 3.7), (1.2, 1, 3.0), (3.5, 1, 3.3), (2, 0, 2.85)]
 )
 def test_it_obeys_the_equation_of_motion(gain, stiffness_min, omega):
     plan = trajectory(gain, stiffness_min, omega)

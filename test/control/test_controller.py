@@ -10,7 +10,7 @@ from scipy.spatial.transform import Rotation
 
 from balance_controller.contact import Contact
 from balance_controller.control import BalanceController, Settings, Status
-from balance_controller.sim.stances import FOOT, IDEAL, Stance, boundary, random_stance
+from balance_controller.sim.stances import FOOT, IDEAL, UP, Stance, boundary, random_stance
 
 STRATEGIES = ["full", "paper_3d", "paper_2d"]
 OMEGA = math.sqrt(9.80665 / 0.8)
@@ -42,7 +42,7 @@ def test_the_papers_controller_gives_up_where_it_does_in_print():
 def test_paper_3d_recovers_on_any_polygon_with_a_plan_all_the_way(seed):
     rng = np.random.default_rng(seed)
     stance = random_stance(rng, strategy="paper_3d", cop_gain=2)
-    offset = Contact(stance.points).centroid + [0, 0, stance.settings.target_height]
+    offset = Contact(stance.points).centroid + stance.settings.target_height * UP
     velocity = (offset - stance.position) * math.sqrt(9.8 / stance.settings.target_height)
     velocity += rng.normal(0, 0.02, 3)
     assert {command.status for _, command in stance.run(velocity, 1)} == {Status.OK}

@@ -48,6 +48,13 @@ def test_the_order_is_reach_then_capture_then_margin_then_tilt():
     assert not rank(candidates, reach=0.2).capturable.any()
 
 
+def test_where_no_foot_will_do_alone_the_best_pair_of_feet_wins():
+    beside, ahead = sole(0.24, 0.1), sole(0.45)
+    ranking = rank([beside, ahead])
+    assert 0 > ranking.margin[0] > ranking.margin[1]
+    assert ranking.best == 1
+
+
 @pytest.mark.parametrize(
     "candidates", [[], [sole(4)], [sole(0.3, tilt=math.pi / 2)], [sole(0, z=2)]], ids=range(4)
 )
