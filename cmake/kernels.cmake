@@ -24,7 +24,7 @@ function(add_kernels python_dir)
     cmake_path(GET source STEM module)
     string(MAKE_C_IDENTIFIER "${folder}/${module}" target)
     add_custom_command(OUTPUT ${target}.c
-      COMMAND ${Python3_EXECUTABLE} -m cython -X ${directives}
+      COMMAND ${Python3_EXECUTABLE} -m cython -3 -X ${directives}
         -o ${PROJECT_BINARY_DIR}/${target}.c ${source}
       WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}
       DEPENDS ${source} ${declarations} VERBATIM)
