@@ -156,6 +156,17 @@ def with_delay(delay: float = 0.02, seeds: int = 10) -> None:
         print(f"| {direction.round(2).tolist()} | {most:.4f} | {speed:.3f} ({speed / most:.1%}) |")
 
 
+def with_bias() -> None:
+    print("\n| Mass error | Error at rest, estimator off | `estimator_time` 2 s |\n|---|---|---|")
+    for overweight in (-0.1, 0.1):
+        stance = Stance(noise=(1e-3, 1e-2), offset=(0.016, 0.012, 0), overweight=overweight)
+        errors = []
+        for time in (0, 2):
+            path = [r.position for r, _ in stance.but(estimator_time=time).run([0, 0, 0], 20)]
+            errors.append(np.linalg.norm(np.array(path[-2500:]) - stance.position, axis=1).max())
+        print(f"| {overweight:+.0%} |", *(f"{1e3 * error:.1f} mm |" for error in errors))
+
+
 def outline(name: str, axes: list[int], angles: Array) -> Iterator[Array]:
     for angle in angles:
         direction = np.zeros(3)
@@ -209,6 +220,7 @@ def main() -> None:
         one_foot()
         random_ones(arguments.stances)
         with_delay()
+        with_bias()
 
 
 if __name__ == "__main__":

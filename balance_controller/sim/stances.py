@@ -34,6 +34,8 @@ class Stance:
     Attributes:
         noise: Standard deviations of the measured position and velocity. With noise, or with an
             `actuation_delay` in the settings, which is then real, the supervisor is in the loop.
+        offset: A constant error of the position that the supervisor is told.
+        overweight: How much heavier the robot is than the controller believes, as a share.
     """
 
     points: Array = dataclasses.field(default_factory=FOOT.copy)
@@ -41,6 +43,8 @@ class Stance:
     settings: Settings = IDEAL
     controller: Callable[[Settings], Any] = BalanceController
     noise: tuple[float, float] = (0.0, 0.0)
+    offset: tuple[float, float, float] = (0.0, 0.0, 0.0)
+    overweight: float = 0.0
     seed: int = 0
 
     def but(self, **changes: Any) -> "Stance":
@@ -60,7 +64,7 @@ class Stance:
             yield robot, command
             if not command.status.in_control:
                 return
-            robot.advance(applied.stiffness, applied.cop, period)
+            robot.advance(applied.stiffness / (1.0 + self.overweight), applied.cop, period)
 
     def recovers(self, velocity: ArrayLike, slack: float = 1e-3) -> bool:
         """Whether the CoM comes to rest near its target within 8 s, its height within limits."""
@@ -94,7 +98,7 @@ class Stance:
         for tick in range(1, 1 << 40):
             position, velocity = as_vector("position", self.position), np.zeros(3)
             if tick > delay:
-                position = robot.position + rng.normal(0.0, self.noise[0], 3)
+                position = robot.position + rng.normal(self.offset, self.noise[0])
                 velocity = robot.velocity + rng.normal(0.0, self.noise[1], 3)
             supervisor.receive_state(tick * period, "", position.tolist(), velocity.tolist())
             sent.append(supervisor.tick(tick * period))

@@ -12,27 +12,26 @@ from balance_controller.sim.pendulum import Pendulum
 from balance_controller.sim.stances import FOOT, Stance
 
 TICK = 2_000_000
+NOISY = Stance(settings=Settings(), noise=(1e-3, 1e-2))
 
 
-def stand(settings, seconds, offset=(0, 0, 0), mass_ratio=1.0, noise=0.0, age=0, kick=None):
+def pushed(settings, seconds, kick, age=0):
     """Yield the robot and each command. The state is `age` ticks old, and `kick` comes at 1 s."""
-    supervisor, robot, rng = Supervisor(settings), Pendulum([0, 0, 0.8]), np.random.default_rng(0)
+    supervisor, robot = Supervisor(settings), Pendulum([0, 0, 0.8])
     supervisor.receive_contact(1, "", FOOT)
     states = [(robot.position, robot.velocity)] * age
     for tick in range(100, 100 + round(500 * seconds)):
-        if kick and tick == 600:
+        if tick == 600:
             robot.velocity = robot.velocity + kick
         states.append((robot.position, robot.velocity))
-        position, velocity = states[-1 - age]
-        position = position + offset + rng.normal(0, 0.1 * noise, 3)
-        supervisor.receive_state((tick - age) * TICK, "", position, rng.normal(velocity, noise))
+        supervisor.receive_state((tick - age) * TICK, "", *states[-1 - age])
         command = supervisor.tick(tick * TICK)
         yield robot, command
-        robot.advance(command.stiffness / mass_ratio, command.cop, 0.002)
+        robot.advance(command.stiffness, command.cop, 0.002)
 
 
 def test_an_old_state_is_carried_to_the_present():
-    for tick, (robot, command) in enumerate(stand(Settings(), 2, age=15, kick=[0.3, 0.1, 0.2])):
+    for tick, (robot, command) in enumerate(pushed(Settings(), 2, [0.3, 0.1, 0.2], age=15)):
         assert command.state_age == pytest.approx(0.03)
         if not 500 <= tick < 515:  # until the push is seen
             assert command.com == pytest.approx(robot.position, abs=1e-9)
@@ -55,16 +54,17 @@ def test_delay_and_noise_cost_little_more_than_the_delay_must(direction, limit, 
 
 def test_the_velocity_filter_calms_the_cop():
     def spread(time):
-        return np.std([c.cop[0] for _, c in stand(Settings(velocity_filter=time), 2, noise=0.01)])
+        return np.std([c.cop[0] for _, c in NOISY.but(velocity_filter=time).run([0, 0, 0], 2)])
 
     assert spread(0.02) < 0.5 * spread(0)
 
 
-@pytest.mark.parametrize("mass_ratio", [0.9, 1.1])
-def test_the_estimator_removes_an_offset_and_a_mass_error(mass_ratio):
+@pytest.mark.parametrize("overweight", [-0.1, 0.1])
+def test_the_estimator_removes_an_offset_and_a_mass_error(overweight):
+    stance = dataclasses.replace(NOISY, offset=(0.016, 0.012, 0), overweight=overweight)
+
     def error(time):
-        settings = Settings(estimator_time=time)
-        *_, (robot, _) = stand(settings, 8, (0.016, 0.012, 0), mass_ratio, noise=0.01)
+        *_, (robot, _) = stance.but(estimator_time=time).run([0, 0, 0], 8)
         return np.linalg.norm(robot.position - [0, 0, 0.8])
 
     assert error(1.0) < 3e-3
@@ -72,13 +72,13 @@ def test_the_estimator_removes_an_offset_and_a_mass_error(mass_ratio):
 
 
 def test_a_push_is_not_learnt_as_a_bias():
-    run = [(r.position, c) for r, c in stand(Settings(estimator_time=2), 6, kick=[0.39, 0, 0])]
+    run = [(r.position, c) for r, c in pushed(Settings(estimator_time=2), 6, [0.39, 0, 0])]
     assert max(abs(c.com[0] - position[0]) for position, c in run) < 3e-3
     assert run[-1][1].status is Status.OK
     assert run[-1][0] == pytest.approx([0, 0, 0.8], abs=2e-3)
 
 
 def test_the_limits_hold_while_the_estimator_scales_the_stiffness():
-    settings = Settings(estimator_time=0.2, force_max=800)
-    commands = [c for _, c in stand(settings, 1.3, mass_ratio=1.15, kick=[0.4, 0, 0])]
-    assert max(60 * c.stiffness * c.com[2] for c in commands) == pytest.approx(800)
+    stance = dataclasses.replace(NOISY, overweight=0.15).but(estimator_time=0.2, force_max=700)
+    commands = [c for _, c in stance.run([0, 0, 0], 1)][50:]
+    assert max(60 * c.stiffness * c.com[2] for c in commands) == pytest.approx(700)
