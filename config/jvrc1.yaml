@@ -11,4 +11,4 @@
     sole_length: 0.2
     sole_width: 0.084
     step_reach: 0.65
-    swing_time: 0.22    # the last foothold is chosen 0.04 s into a swing of 0.26 s
+    swing_time: 0.22    # the last foothold is chosen about 0.04 s into a swing of 0.26 s

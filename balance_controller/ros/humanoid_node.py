@@ -1,5 +1,6 @@
 """humanoid_sim: JVRC-1 in MuJoCo, under its whole-body controller, in place of a robot."""
 
+import collections
 import dataclasses
 import math
 import sys
@@ -19,6 +20,9 @@ from balance_controller.sim._options import SimulatorOptions
 __all__ = ["main"]
 
 _SAME_PLACE = 1e-3  # m
+# A foothold is used this many steps after its stamp. In lockstep it has surely come by then, so the
+# motion does not depend on the machine's load.
+_FOOTHOLD_STEPS = 3
 
 
 @dataclasses.dataclass(frozen=True)
@@ -41,8 +45,8 @@ class HumanoidSimulator(Simulator[HumanoidOptions]):
 
     # A push that the height helps to catch, then one that takes a step onto the ramp.
     demo_parameters: ClassVar = {
-        "pushes": "0.3 0.335 0 0, 2.8 0.7 0 0",
-        "duration": 5.5,
+        "pushes": "0.3 0.335 0 0, 2.5 0.8 0 0",
+        "duration": 6.5,
         "ramp_tilt": 15.0,
     }
 
@@ -71,10 +75,17 @@ class HumanoidSimulator(Simulator[HumanoidOptions]):
         self._joint_publisher = self.create_publisher(JointState, "joint_states", 10)
         self._imu_publisher = self.create_publisher(Imu, "imu", 10)
         self._candidate_publisher = self.create_publisher(PoseArray, "foothold_candidates", 10)
-        self.create_subscription(PoseStamped, "balance_controller/foothold", self._on_foothold, 10)
+        self._footholds: collections.deque[PoseStamped] = collections.deque(maxlen=10)
+        self.create_subscription(
+            PoseStamped,
+            "balance_controller/foothold",
+            lambda pose: self._footholds.append(pose),
+            10,
+        )
 
     def publish_extras(self, stamp: Time) -> None:
-        """Publish the joints, the IMU and new candidates, and show a frame when one is due."""
+        """Aim the step; publish the joints, the IMU and new candidates; show a frame if due."""
+        self._take_footholds(stamp)
         self._publish_joints(stamp)
         self._publish_imu(stamp)
         self._publish_candidates(stamp)
@@ -120,12 +131,19 @@ class HumanoidSimulator(Simulator[HumanoidOptions]):
         header = Header(stamp=stamp, frame_id=self.options.frame_id)
         self.emit(self._candidate_publisher, PoseArray(header=header, poses=poses))
 
-    def _on_foothold(self, message: PoseStamped) -> None:
-        # Only a candidate on offer is known to be free ground.
-        chosen, feet = message.pose.position, self._humanoid.feet
-        for candidate in feet.candidates:
-            if math.dist(candidate.position, (chosen.x, chosen.y, chosen.z)) < _SAME_PLACE:
-                feet.step_to(candidate)
+    def _take_footholds(self, stamp: Time) -> None:
+        feet = self._humanoid.feet
+        due = _nanoseconds(stamp) - _FOOTHOLD_STEPS * round(1e9 / self.options.control_rate)
+        while self._footholds and _nanoseconds(self._footholds[0].header.stamp) <= due:
+            chosen = self._footholds.popleft().pose.position
+            # Only a candidate on offer is known to be free ground.
+            for candidate in feet.candidates:
+                if math.dist(candidate.position, (chosen.x, chosen.y, chosen.z)) < _SAME_PLACE:
+                    feet.step_to(candidate)
+
+
+def _nanoseconds(stamp: Time) -> int:
+    return int(stamp.sec * 1_000_000_000 + stamp.nanosec)
 
 
 def _triple(kind: type, vector: Array) -> Any:

@@ -135,8 +135,8 @@ def _open_gl(width: int, height: int) -> Any:
 
 
 def _aim(view: mujoco.MjvCamera) -> None:
-    view.lookat[:] = (0.15, 0.0, 0.8)
-    view.distance, view.azimuth, view.elevation = 2.6, 112.0, -10.0
+    view.lookat[:] = (0.15, 0.0, 0.87)
+    view.distance, view.azimuth, view.elevation = 2.65, 108.0, -10.0
 
 
 def _annotate(scene: mujoco.MjvScene, robot: Humanoid) -> None:

@@ -15,11 +15,12 @@ from balance_controller.sim.humanoid._whole_body import SoleTarget
 SWING_TIME = 0.26  # s
 
 _PATIENCE = 0.01  # s of NOT_CAPTURABLE before a step, so that a spike of noise starts none
-_CHOOSING_TIME = 0.05  # s into the swing during which the foothold may change
+_SETTLING_TIME = 0.1  # s from touchdown to the next step, for the estimate to show the new contact
+_CHOOSING_TIME = 0.06  # s into the swing during which the foothold may change
 _CLEARANCE = 0.04  # m
 _LANDING_SPEED = 0.15  # m/s
 _SPACING = 0.04  # m, of the candidates
-_OVERSTEP = 0.08  # m
+_OVERSTEP = 0.08  # m: how far past the capture point a candidate must be
 # Where the left sole may land, from the right one: beside it, or in line once well clear of it.
 _GRID = _SPACING * np.mgrid[-15:16, 0:16].reshape(2, -1).T
 _PLACES = _GRID[_GRID[:, 1] >= np.minimum(0.11, 0.19 - 0.54 * np.abs(_GRID[:, 0]))]
@@ -63,7 +64,13 @@ def _lift(elapsed: float) -> Array:
 
 
 class Feet:
-    """Keeps the soles in place, and steps when the balance controller says that it must."""
+    """Keeps the soles in place, and steps when the balance controller says that it must.
+
+    Attributes:
+        targets: For the left and the right sole.
+        candidates: The footholds on offer, early in a swing. A change gives a new list.
+        steps: The number of steps begun.
+    """
 
     def __init__(
         self, body: Body, ground: Ground, targets: list[SoleTarget], max_steps: int
@@ -73,7 +80,7 @@ class Feet:
         self.swing: Swing | None = None
         self.candidates: list[Pose] = []
         self.steps = 0
-        self._alarm = 0.0
+        self._wait = _PATIENCE  # until the next step, if the status stays NOT_CAPTURABLE
 
     def support(self) -> Array:
         """Return the middle of the loaded soles, (3,)."""
@@ -89,9 +96,10 @@ class Feet:
     def advance(self, command: Command | None) -> None:
         """Update `targets` for the next time step, given the command in force."""
         if self.swing is None:
-            falling = command is not None and command.status is Status.NOT_CAPTURABLE
-            self._alarm = self._alarm + TIME_STEP if falling else 0.0
-            if command is not None and self._alarm >= _PATIENCE and self.steps < self._max_steps:
+            self._wait -= TIME_STEP
+            if command is None or command.status is not Status.NOT_CAPTURABLE:
+                self._wait = max(self._wait, _PATIENCE)
+            elif self._wait < 0.5 * TIME_STEP and self.steps < self._max_steps:
                 self._lift_off(command.capture_point)
         if self.swing is not None:
             self._carry(self.swing)
@@ -109,7 +117,7 @@ class Feet:
             goal = min(self.candidates, key=lambda pose: math.dist(pose.position, start.position))
             self.swing = Swing(side, start, goal)
             self.steps += 1
-        self._alarm = 0.0
+        self._wait = _SETTLING_TIME
 
     def _stepping_side(self, fall: Array) -> int:
         """Return 0 for the left foot or 1 for the right. The legs never cross."""

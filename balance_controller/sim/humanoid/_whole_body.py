@@ -9,7 +9,6 @@ each loaded sole, in the sole's frame and per unit of the robot's mass.
                 q̈ such that each joint can still stop before its limits
 """
 
-import itertools
 import math
 from typing import NamedTuple
 
@@ -18,19 +17,15 @@ import numpy as np
 
 from balance_controller._checks import Array
 from balance_controller.sim.humanoid._body import BASE, Body, Frame
-from balance_controller.sim.humanoid._geometry import (
-    SOLE_LENGTH,
-    SOLE_WIDTH,
-    Pose,
-    turn,
-)
+from balance_controller.sim.humanoid._geometry import Pose, turn
+from balance_controller.sim.humanoid._wrench_cone import wrench_cones
 
 # Weights of the tasks' errors, which are in m/s² and rad/s².
 _STANCE_WEIGHT = 100.0
 _SWING_WEIGHT = 3.0
 _DIRECTION_WEIGHT = 50.0  # the force across the leg, which sets the CoP
 _MAGNITUDE_WEIGHT = 2.0  # the force along the leg, λ: the first to yield at a torque limit
-_TORSO_WEIGHT = 0.1
+_TORSO_WEIGHT = 0.3
 _POSTURE_WEIGHT = 0.03
 _LEG_WEIGHT = 0.003  # the other tasks leave the legs no freedom
 _WRENCH_WEIGHTS = np.array([0.03, 0.03, 0.01, 0.3, 0.3, 0.3])  # share the load; spare the ankles
@@ -41,12 +36,9 @@ _TORSO_FREQUENCY = 10.0
 _POSTURE_FREQUENCY = 7.0
 _LIMIT_FREQUENCY = 30.0
 
-_FRICTION = 0.7
-_EDGE = 0.003  # m, kept between a sole's CoP and its edges
-_PRELOAD = 0.1  # N/kg, which keeps an idle sole on the ground
 _KNEE_MIN = 0.15  # rad; a straight knee is singular
 _RESCUE_STIFFNESS, _RESCUE_DAMPING = 300.0, 10.0  # N m/rad and N m s/rad
-_UPRIGHT = np.eye(3)
+_IDENTITY = np.eye(3)
 _UNBOUNDED = 1e30
 _INEQUALITY, _EQUALITY = 0, 5  # DAQP's kinds of constraint
 
@@ -69,7 +61,11 @@ class _Task(NamedTuple):
 
 
 class WholeBodyController:
-    """Tracks a contact force while it keeps the torso upright and the posture it started in."""
+    """Tracks a contact force while it keeps the torso upright and the posture it started in.
+
+    Attributes:
+        failures: The number of ticks at which the QP had no solution.
+    """
 
     def __init__(self, body: Body) -> None:
         self._body = body
@@ -82,7 +78,7 @@ class WholeBodyController:
             [_LEG_WEIGHT if leg else _POSTURE_WEIGHT for leg in body.in_leg]
         )
         self._efforts = np.concatenate([np.zeros(BASE), body.torque_limits])
-        self._cones = {soles: _wrench_cones(soles, size) for soles in (1, 2)}
+        self._cones = {soles: wrench_cones(soles, size) for soles in (1, 2)}
         self.failures = 0
 
     def torques(self, force: Array, targets: list[SoleTarget]) -> Array:
@@ -93,12 +89,14 @@ class WholeBodyController:
         dynamics = np.hstack([body.inertia, *(-body.mass * _wrench_map(sole) for sole in loaded)])
         solution = self._solve(hessian, gradient, dynamics)
         if solution is None:
-            self.failures += 1
-            torques = (
-                _RESCUE_STIFFNESS * (self._posture - body.angles) - _RESCUE_DAMPING * body.rates
-            )
-        else:
-            torques = (dynamics @ solution + body.bias)[BASE:]
+            return self._rescue()
+        return (dynamics @ solution + body.bias)[BASE:]
+
+    def _rescue(self) -> Array:
+        """For a tick whose limits contradict each other: servo each joint to the posture."""
+        body = self._body
+        self.failures += 1
+        torques = _RESCUE_STIFFNESS * (self._posture - body.angles) - _RESCUE_DAMPING * body.rates
         return np.clip(torques, -body.torque_limits, body.torque_limits)
 
     def _motion_tasks(self, targets: list[SoleTarget]) -> list[_Task]:
@@ -114,9 +112,8 @@ class WholeBodyController:
             weight = _STANCE_WEIGHT if target.loaded else _SWING_WEIGHT
             tasks.append(_Task(weight, sole.jacobian, wanted - sole.drift))
         for link in (body.pelvis, body.chest):
-            wanted = _spring(
-                _TORSO_FREQUENCY, turn(link.pose.rotation, _UPRIGHT), -link.velocity[3:]
-            )
+            error = turn(link.pose.rotation, _IDENTITY)
+            wanted = _spring(_TORSO_FREQUENCY, error, -link.velocity[3:])
             tasks.append(_Task(_TORSO_WEIGHT, link.jacobian[3:], wanted - link.drift[3:]))
         wanted = _spring(_POSTURE_FREQUENCY, self._posture - body.angles, -body.rates)
         tasks.append(_Task(self._posture_weights, self._joints, wanted))
@@ -147,7 +144,7 @@ def _spring(frequency: float, error: Array, rate_error: Array) -> Array:
 
 
 def _without_slip(error: Array, normal: Array) -> Array:
-    """Keep the lift and the tilt of a sole's error. Pulling against friction would bias the force."""
+    """Keep the lift and tilt of a sole's error: pulling against friction would bias the force."""
     lift, twist = np.outer(error.reshape(2, 3) @ normal, normal)
     return np.concatenate([lift, error[3:] - twist])
 
@@ -158,7 +155,7 @@ def _force_tasks(force: Array, loaded: list[Frame]) -> list[_Task]:
     for i, sole in enumerate(loaded):
         total[:, 6 * i : 6 * i + 3] = sole.pose.rotation
     along = force / max(math.hypot(*force), 1e-9)
-    weight = _DIRECTION_WEIGHT * _UPRIGHT
+    weight = _DIRECTION_WEIGHT * _IDENTITY
     weight += (_MAGNITUDE_WEIGHT - _DIRECTION_WEIGHT) * np.outer(along, along)
     size = total.shape[1]
     return [
@@ -183,20 +180,3 @@ def _wrench_map(sole: Frame) -> Array:
     """Jᵀ for a wrench in the sole's own frame, (n, 6)."""
     rotation = sole.pose.rotation
     return np.hstack([sole.jacobian[:3].T @ rotation, sole.jacobian[3:].T @ rotation])
-
-
-def _wrench_cones(soles: int, accelerations: int) -> tuple[Array, Array]:
-    """Return C and d such that C x ≥ d holds when no sole lifts, slides, tips or twists."""
-    length, width = 0.5 * SOLE_LENGTH - _EDGE, 0.5 * SOLE_WIDTH - _EDGE
-    mu = _FRICTION / math.sqrt(2.0)  # the pyramid inside the friction cone
-    rows = [[0.0, 0.0, 1.0, 0.0, 0.0, 0.0]]
-    for a in (1.0, -1.0):
-        rows += [[a, 0, mu, 0, 0, 0], [0, a, mu, 0, 0, 0]]
-        rows += [[0, 0, width, a, 0, 0], [0, 0, length, 0, a, 0]]
-    # The moment about the normal that friction at the four corners has left to give.
-    for a, b, c in itertools.product((1.0, -1.0), repeat=3):
-        rows.append([a * width, b * length, mu * (length + width), -a * c * mu, -b * c * mu, c])
-    cones = np.kron(np.eye(soles), rows)
-    least = np.zeros(len(cones))
-    least[:: len(rows)] = _PRELOAD
-    return np.hstack([np.zeros((len(cones), accelerations)), cones]), least

@@ -1,15 +1,18 @@
 """The body and its QP, checked against what the physics then does."""
 
-import mujoco
 import numpy as np
 import pytest
+
+pytest.importorskip("balance_controller.sim.humanoid", exc_type=ModuleNotFoundError)
+
+import mujoco
 
 from balance_controller.control import Command, Status
 from balance_controller.sim.humanoid._geometry import SOLE_CORNERS
 from balance_controller.sim.humanoid._model import GRAVITY, TIME_STEP
 from balance_controller.sim.humanoid._reference import COMMAND_TIMEOUT
 from balance_controller.sim.humanoid._robot import Humanoid
-from balance_controller.sim.humanoid._whole_body import _EDGE, _FRICTION, _wrench_cones
+from balance_controller.sim.humanoid._wrench_cone import EDGE, FRICTION, wrench_cones
 from balance_controller.sim.pendulum import Pendulum
 
 HEIGHT = 0.82
@@ -76,6 +79,7 @@ def test_an_impossible_command_breaks_no_limit(stance, stiffness, cop):
     stand = body.soles[1].pose.position.copy()
     for _ in range(50):
         robot.advance(command(stiffness, cop), TIME_STEP)
+        assert np.abs(body.data.ctrl).max() < 100.001  # as asked for, before the motors clip it
         assert (body.angle_limits[0] < body.angles).all()
         assert (body.angles < body.angle_limits[1]).all()
         assert np.linalg.norm(body.soles[1].pose.position - stand) < 0.005
@@ -111,17 +115,27 @@ def test_a_sole_that_has_slipped_does_not_bias_the_force(stance):
 
 def test_the_wrench_cone_is_what_forces_at_the_corners_can_give():
     linprog = pytest.importorskip("scipy.optimize").linprog
-    corners = SOLE_CORNERS - _EDGE * np.sign(SOLE_CORNERS)
-    mu = _FRICTION / np.sqrt(2)
+    corners = SOLE_CORNERS - EDGE * np.sign(SOLE_CORNERS)
+    mu = FRICTION / np.sqrt(2)
     edges = [np.array([x, y, 1.0]) for x in (mu, -mu) for y in (mu, -mu)]
     rays = np.array([[*edge, *np.cross(corner, edge)] for corner in corners for edge in edges]).T
-    cone, least = _wrench_cones(1, 0)
+    cone, least = wrench_cones(1, 0)
     random, verdicts = np.random.default_rng(0), []
     for wrench in random.uniform(-1, 1, (200, 6)) * (5.5, 5.5, 0, 0.45, 1.1, 0.5):
         wrench[2] = 10.0
         verdicts.append(linprog(np.zeros(16), A_eq=rays, b_eq=wrench).success)
         assert (cone @ wrench >= least).all() == verdicts[-1]
     assert 20 < sum(verdicts) < 180
+
+
+def test_limits_that_contradict_each_other_still_give_braking_torques():
+    robot = settled()
+    knee = robot.body.joint_names.index("R_KNEE")
+    robot.body.rates[knee] = -500.0
+    torques = robot.controller.torques(np.array([0, 0, GRAVITY]), robot.feet.targets)
+    assert robot.controller.failures == 1
+    assert torques[knee] == 100.0
+    assert np.abs(torques).max() <= 100.0
 
 
 def test_a_push_has_the_stated_impulse():

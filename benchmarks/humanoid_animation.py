@@ -1,0 +1,60 @@
+"""Draws docs/images/recovery.gif: the pushes of `balancectl demo --robot jvrc1`, with captions."""
+
+import argparse
+from pathlib import Path
+
+import numpy as np
+from PIL import Image, ImageDraw, ImageFont
+
+from balance_controller.control._supervisor import Supervisor
+from balance_controller.sim.humanoid._display import Camera
+from balance_controller.sim.humanoid._robot import Humanoid
+from balance_controller.sim.humanoid._trial import Trial, shipped_parameters
+
+SIZE, TILT, FRAME_TIME = (440, 400), 15.0, 50  # pixels, degrees, ms
+# The start and the end in simulated seconds, the push in m/s, the speed of play, and the caption.
+SCENES = [
+    (0.2, 0.3, 0.0, 0.5, ""),
+    (0.3, 0.8, 0.335, 0.5, "0.335 m/s: the CoM rises to stop"),
+    (0.8, 2.5, 0.0, 2.0, "0.335 m/s: the CoM rises to stop"),
+    (2.5, 3.2, 0.8, 0.5, "0.8 m/s: a step onto a 15° ramp"),
+    (3.2, 4.6, 0.0, 2.0, "0.8 m/s: a step onto a 15° ramp"),
+]
+
+
+def film() -> list[Image.Image]:
+    settings, options = shipped_parameters()
+    robot = Humanoid(settings.target_height, tilt=TILT, max_steps=1)
+    trial, camera = Trial(robot, Supervisor(settings), options), Camera(robot, *SIZE)
+    font, frames = ImageFont.load_default(17), []
+    for start, end, push, speed, caption in SCENES:
+        for index, time in enumerate(np.arange(start, end - 1e-6, speed * FRAME_TIME / 1000)):
+            while robot.time < time:
+                trial.step()
+            if index == 0:
+                robot.push(np.array([push, 0.0, 0.0]))
+            frames.append(Image.fromarray(camera.picture()))
+            draw = ImageDraw.Draw(frames[-1])
+            draw.text((10, 6), caption, "black", font)
+            draw.text((SIZE[0] - 10, 6), f"{speed:g}x speed", "gray", font, "ra")
+    camera.close()
+    if robot.fallen:
+        raise SystemExit("the robot fell")
+    return frames
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("output", type=Path, help="the GIF to write")
+    output, frames = parser.parse_args().output, film()
+    # One palette and no dithering, so that what stands still costs no bytes.
+    strip = Image.fromarray(np.vstack(frames[::2]))
+    palette = strip.quantize(48, Image.Quantize.MAXCOVERAGE, kmeans=3)
+    first, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
+    durations = [FRAME_TIME] * len(rest) + [1000]
+    first.save(output, save_all=True, append_images=rest, duration=durations, loop=0, optimize=True)
+    print(f"{output}: {len(frames)} frames, {output.stat().st_size / 1000:.0f} kB")
+
+
+if __name__ == "__main__":
+    main()

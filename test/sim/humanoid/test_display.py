@@ -1,0 +1,49 @@
+import numpy as np
+import pytest
+
+pytest.importorskip("balance_controller.sim.humanoid", exc_type=ModuleNotFoundError)
+
+import imageio.v2 as imageio
+
+from balance_controller.sim.humanoid._display import Camera, Video, Viewer
+from balance_controller.sim.humanoid._robot import Humanoid
+
+
+def count(frame, channel):
+    """Pixels that are clearly red (the robot's orange) or blue (the arrow of a push)."""
+    return np.count_nonzero(frame[..., channel].astype(int) - frame[..., 2 - channel] > 100)
+
+
+def test_the_video_shows_the_robot_and_the_push(tmp_path):
+    robot = Humanoid(0.8)
+    try:
+        Camera(robot).close()
+    except OSError as error:
+        pytest.skip(str(error))
+    video = Video(robot, tmp_path / "my run.MP4")
+    video.show()
+    robot.push(np.array([0.1, 0, 0]))
+    video.show()
+    video.close()
+    with imageio.get_reader(tmp_path / "my run.MP4") as reader:
+        before, after = reader.iter_data()
+    assert count(before, 0) > 3000
+    assert count(before, 2) == 0
+    assert count(after, 2) > 200
+
+
+@pytest.mark.parametrize(
+    ("name", "error", "cause"),
+    [("run.txt", ValueError, ".mp4"), ("missing/run.mp4", OSError, "cannot write")],
+)
+def test_a_bad_video_file_is_refused_before_the_run(tmp_path, name, error, cause):
+    with pytest.raises(error, match=cause):
+        Video(Humanoid(0.8), tmp_path / name)
+
+
+def test_the_viewer_names_a_missing_display(monkeypatch):
+    monkeypatch.setattr("sys.platform", "linux")
+    monkeypatch.delenv("DISPLAY", raising=False)
+    monkeypatch.delenv("WAYLAND_DISPLAY", raising=False)
+    with pytest.raises(OSError, match="needs a display"):
+        Viewer(Humanoid(0.8))
