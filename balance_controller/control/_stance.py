@@ -55,7 +55,8 @@ class Stance:
         self.support.shrink(self.cop_margin)
         if not patch.flat:
             patch.project(self.capture, self.com, self.height, True)
-            self.capture.shrink(self.cop_margin)
+            # One range of τ serves legs of all lengths, which is a little hopeful for some.
+            self.capture.shrink(self.cop_margin + 0.015 * patch.top)
         return True
 
     def find_times(self) -> cython.void:

@@ -18,6 +18,8 @@ SIZES = [3, 4, 10, 20, 50, 100]
 
 @pytest.fixture(scope="module", params=["native", "ipopt"])
 def solver(request):
+    if request.param == "ipopt":
+        pytest.importorskip("casadi")
     return CaptureSolver(backend=request.param)
 
 
@@ -120,6 +122,7 @@ def test_every_feasible_problem_is_solved_alike_from_cold_and_after_any_jump(siz
 
 @pytest.mark.parametrize("size", SIZES)
 def test_the_cost_is_no_worse_than_ipopts(size):
+    pytest.importorskip("casadi")
     judge = Judge(size)
     rows = mixed_problems(judge, 20)
     rows = rows[judge.feasible(rows)]

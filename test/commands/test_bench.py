@@ -1,7 +1,10 @@
+import pytest
+
 from balance_controller.cli import main
 
 
 def test_it_prints_a_row_for_each_case_and_no_failure(capsys):
+    pytest.importorskip("casadi")
     assert main(["bench", "--problems", "30", "--segments", "10", "25"]) == 0
     header, *rows = [line.split() for line in capsys.readouterr().out.splitlines()[3:]]
     assert {"mean", "median", "p99", "maximum", "iterations", "failures"} <= set(header)

@@ -21,6 +21,8 @@ STAIRS = np.r_[FOOT + np.array([0, 0.1, 0.07]), FOOT - np.array([0, 0.1, 0.07])]
 @pytest.mark.parametrize("solver", ["native", "ipopt"])
 @pytest.mark.parametrize("strategy", ["full", "paper_3d"])
 def test_at_constant_height_it_is_capture_point_feedback(strategy, solver):
+    if solver == "ipopt":
+        pytest.importorskip("casadi")
     position, velocity = np.array([0.01, -0.02, 0.8]), np.array([0.05, 0.04, 0])
     command = (
         Stance(position=position).but(strategy=strategy, solver=solver).first_command(velocity)
