@@ -1,6 +1,7 @@
 """A ROS domain of one's own that never leaves this machine."""
 
 import contextlib
+import importlib.metadata
 import os
 import random
 import socket
@@ -16,7 +17,9 @@ _RESERVATION_OFFSET = 5  # unused by DDS
 _ROUTES_OUT = (
     "CYCLONEDDS_URI",
     "FASTDDS_BUILTIN_TRANSPORTS",
+    "FASTDDS_DEFAULT_PROFILES_FILE",
     "FASTDDS_ENVIRONMENT_FILE",
+    "FASTRTPS_DEFAULT_PROFILES_FILE",
     "RMW_FASTRTPS_USE_QOS_FROM_XML",
     "ROS2_EASY_MODE",
     "ROS_DISCOVERY_SERVER",
@@ -41,8 +44,7 @@ def loopback_environment() -> Iterator[dict[str, str]]:
         yield environment | {
             "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST",
             "ROS_DOMAIN_ID": str(domain),
-            "FASTRTPS_DEFAULT_PROFILES_FILE": _PROFILE,  # Fast DDS 2
-            "FASTDDS_DEFAULT_PROFILES_FILE": _PROFILE,  # Fast DDS 3
+            f"{_name_of_fast_dds()}_DEFAULT_PROFILES_FILE": _PROFILE,
             "SKIP_DEFAULT_XML_FILE": "1",  # Fast DDS reads a profile from the working directory
         }
 
@@ -57,6 +59,14 @@ def on_loopback() -> Iterator[None]:
             yield
         finally:
             _replace_environment(before)
+
+
+def _name_of_fast_dds() -> str:
+    """Return the prefix of its variables. From Kilted on, which has rclpy 9, the old one warns."""
+    with contextlib.suppress(importlib.metadata.PackageNotFoundError):
+        if int(importlib.metadata.version("rclpy").partition(".")[0]) >= 9:
+            return "FASTDDS"
+    return "FASTRTPS"
 
 
 def _replace_environment(environment: dict[str, str]) -> None:
