@@ -22,6 +22,7 @@ from balance_controller.bags._storage import (
 )
 
 _time = operator.itemgetter(0)
+_END_OF_TIME = 2_145_916_800 * 10**9  # ns; a stamp overflows in January 2038
 _BAR = "{percentage:3.0f}%|{bar}| {elapsed}, {remaining} left"
 
 
@@ -79,6 +80,9 @@ class Bag:
                     for message in block.load(wanted)
                 ]
                 waiting.sort(key=_time)
+                if waiting and not 0 <= waiting[0][0] <= waiting[-1][0] < _END_OF_TIME:
+                    self.note("messages received before 1970 or after 2037 are left out")
+                    waiting = [message for message in waiting if 0 <= message[0] < _END_OF_TIME]
         yield from waiting
 
     def _survey(self, file: Path) -> None:

@@ -18,7 +18,7 @@ from balance_controller.bags._storage import (
     read_at,
     text_of,
 )
-from balance_controller.bags._types import typestore
+from balance_controller.bags._types import FOOTHOLDS, POLYGON, typestore
 
 MAGIC = b"#ROSBAG V2.0\n"
 _MESSAGE, _BAG_HEADER, _CHUNK, _CONNECTION = b"\2", b"\3", b"\5", b"\7"
@@ -72,16 +72,24 @@ def _chunks(path: Path, contents: Contents) -> Iterator[_Chunk]:
 def _load(
     path: Path, chunk: _Chunk, topics: dict[bytes, Topic], wanted: Collection[Topic]
 ) -> list[Message]:
-    convert, messages = typestore().ros1_to_cdr, []
+    messages = []
     for header, data in _records(path, chunk):
         topic = topics.get(header.get(b"conn", b""))
         if topic and header.get(b"op") == _MESSAGE and topic in wanted:
-            try:
-                data = bytes(convert(data, topic.type))
-            except (SerdeError, AssertionError, LookupError, struct.error, ValueError):
-                data = b""  # which the supervisor is told is unreadable
-            messages.append((_time(header), topic, data))
+            messages.append((_time(header), topic, _as_cdr(data, topic.type)))
     return messages
+
+
+def _as_cdr(data: bytes, kind: str) -> bytes:
+    """Convert a message. A malformed one becomes empty, which no decoder accepts."""
+    try:
+        if kind in (POLYGON, FOOTHOLDS):  # rosbags would count up to a damaged length
+            after_header = 16 + struct.unpack_from("<I", data, 12)[0]
+            if struct.unpack_from("<I", data, after_header)[0] > len(data):
+                return b""
+        return bytes(typestore().ros1_to_cdr(data, kind))
+    except (SerdeError, AssertionError, LookupError, struct.error, ValueError):
+        return b""
 
 
 def _records(path: Path, chunk: _Chunk) -> Iterator[tuple[_Fields, bytes]]:

@@ -17,7 +17,8 @@ from balance_controller.bags._storage import Topic
 from balance_controller.bags._topics import Topics
 from balance_controller.control import Status
 
-_DISORDER = SECOND // 10  # how far a recorder may have one topic behind another
+_LOOKAHEAD = SECOND  # how far a busy recorder may have one topic behind another
+_NEAR = SECOND // 10
 _STATE_WAS_VALID = (*IN_CONTROL, Status.STALE.value, Status.NO_CONTACT.value)
 _WAITING = Status.WAITING.value
 _CONTACTS = _types.POLYGON, _types.CLOUD
@@ -62,10 +63,10 @@ def steps(
     for number, event in enumerate(events):
         if isinstance(event, Tick):
             ticks.append((event, number))
-            settled, full = event.received - _DISORDER, len(ticks) > _MAX_WAITING
+            settled, full = event.received - _LOOKAHEAD, len(ticks) > _MAX_WAITING
         else:
             received, topic, data = event
-            settled = received - _DISORDER
+            settled = received - _LOOKAHEAD
             full = waiting.add(Item(number, received, topic, data, stamp_of(data)))
         if full and not ticks:
             yield waiting.flush()
@@ -114,7 +115,7 @@ class _Waiting:
             by_stamp = lockstep and topic.type != _types.TARGET  # which comes from elsewhere
             while queue:
                 head = queue[0]
-                if by_stamp and now < head.stamp <= now + _DISORDER:
+                if by_stamp and now < head.stamp <= now + _NEAR:
                     break
                 if head.number > number and not (by_stamp and head.stamp == now):
                     break
@@ -138,7 +139,7 @@ class _Waiting:
         if used is not None and used == self._last_state:
             # The node had no newer state yet, unless that is one which it found invalid. Those
             # that it never got are not held back for long.
-            patience = SECOND if status in IN_CONTROL else _DISORDER
+            patience = SECOND if status in IN_CONTROL else _NEAR
             overdue = bool(states) and states[0].received < tick.received - patience
             known = (used == tick.time or status in _STATE_WAS_VALID) and not overdue
         elif used:
@@ -172,7 +173,7 @@ class _Waiting:
         self._last_tick = now
         if 0 <= step <= _LONGEST_STEP:
             self._elapsed += step
-        elif abs(step) > _DISORDER:
+        elif abs(step) > _NEAR:
             self._note("the clock jumps; times from the first tick leave the jump out")
 
     def _check_covered(self, start: int, end: int) -> None:

@@ -109,7 +109,7 @@ class Session:
             yield Outcome(step, command, recorded, supervisor.contact, data)
         if command is None:
             raise ValueError(
-                f"{self.bag.path} gives no time to tick at: " + "; ".join(self.bag.notes)
+                f"{self.bag.path} has nothing readable to tick at; " + "; ".join(self.bag.notes)
             )
 
     def _newest_recorded(self, items: list[Item]) -> Sample | None:

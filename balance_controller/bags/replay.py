@@ -5,6 +5,7 @@ from pathlib import Path
 
 from balance_controller.bags import _types
 from balance_controller.bags._bag import Bag
+from balance_controller.bags._files import bag_path
 from balance_controller.bags._findings import Findings
 from balance_controller.bags._output import staged
 from balance_controller.bags._page import render, summary
@@ -25,8 +26,9 @@ def replay(
 ) -> str:
     """Write a bag, a CSV and a report into the folder `output`. Return the verdict as text."""
     choices = choices or Choices()
-    inputs = [Path(bag), *map(Path, choices.params)]
-    if Path(output).resolve().is_relative_to(Path(bag).resolve()):
+    bag = bag_path(Path(bag))
+    inputs = [bag, *map(Path, choices.params)]
+    if Path(output).resolve().is_relative_to(bag.resolve()):
         raise ValueError(f"the output {os.fspath(output)} lies in the bag; choose another folder")
     with (
         staged(Path(output), (BAG, TABLE, REPORT), inputs, overwrite=overwrite) as stage,

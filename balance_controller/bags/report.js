@@ -50,11 +50,8 @@ function extent(axis) {
 }
 
 function along(axis) {
-  const edges = [curves[`${axis}_min`], curves[`${axis}_max`]].flat().filter(Number.isFinite);
-  const [low, high] = [Math.min, Math.max].map((pick) => edges.reduce((a, b) => pick(a, b), edges[0]));
   return {
     title: `Along ${axis} (m)`,
-    yaxis: edges.length ? { autorangeoptions: { include: [low - 0.02, high + 0.02] } } : {},
     traces: [
       ...extent(axis),
       ...command(`cop_${axis}`, "CoP"),
@@ -72,10 +69,15 @@ const PANELS = [
       tickvals: data.statuses.map((_, index) => index),
       ticktext: data.statuses,
       tickfont: { size: 10 },
-      autorangeoptions: { include: [-0.3, data.statuses.length - 0.7] },
+      range: [-0.3, data.statuses.length - 0.7],
+      fixedrange: true,
     },
   },
-  { title: "Capture margin (m)", traces: command("margin", "margin"), levels: [level(0, "step needed")] },
+  {
+    title: "Capture margin (m)",
+    traces: command("margin", "margin"),
+    levels: [level(0, "step needed")],
+  },
   along("x"),
   along("y"),
   {
@@ -86,7 +88,10 @@ const PANELS = [
   {
     title: "Stiffness λ (1/s²)",
     traces: command("stiffness", "λ"),
-    levels: [level(bounds.stiffness_min, "stiffness_min"), level(bounds.stiffness_max, "stiffness_max")],
+    levels: [
+      level(bounds.stiffness_min, "stiffness_min"),
+      level(bounds.stiffness_max, "stiffness_max"),
+    ],
   },
   {
     title: "Height of the CoM above the contact (m)",
@@ -173,15 +178,29 @@ function showMoment(index) {
 
 // The panels, which share one range of time.
 
+// The range that holds the limits of a panel, and its curves over the zoomed time.
+function fitted(panel) {
+  if (panel.yaxis) return [...panel.yaxis.range];
+  const [start, end] = zoom ?? [-Infinity, Infinity];
+  const values = panel.traces
+    .flatMap(({ x, y }) => y.filter((_, index) => start <= x[index] && x[index] <= end))
+    .concat((panel.levels ?? []).map(({ y }) => y[0]))
+    .filter(Number.isFinite);
+  const low = values.reduce((a, b) => Math.min(a, b), values[0] ?? 0);
+  const high = values.reduce((a, b) => Math.max(a, b), low);
+  const room = 0.08 * (high - low || 1);
+  return [low - room, high + room];
+}
+
 const plots = PANELS.map((panel) => {
   const heading = Object.assign(document.createElement("h3"), { textContent: panel.title });
   const plot = Object.assign(document.createElement("div"), { className: "panel" });
   document.getElementById("panels").append(heading, plot);
   const axes = {
-    margin: { l: 110, r: 10, t: 24, b: 24, autoexpand: false },
+    margin: { l: 110, r: 10, t: 24, b: 24 },
     hovermode: "x",
     xaxis: { ticksuffix: " s", zeroline: false, hoverformat: ".3f" },
-    yaxis: { zeroline: false, ...panel.yaxis },
+    yaxis: { zeroline: false, hoverformat: ".4~f", range: fitted(panel), ...panel.yaxis },
     shapes: data.losses.map((loss) => ({
       type: "line",
       yref: "paper",
@@ -190,20 +209,21 @@ const plots = PANELS.map((panel) => {
     })),
   };
   Plotly.newPlot(plot, [...panel.traces, ...(panel.levels ?? [])], layout(axes), CONFIG);
-  plot.on("plotly_relayout", () => follow(plot));
+  plot.on("plotly_relayout", (change) => follow(plot, "yaxis.range[0]" in change));
   plot.on("plotly_hover", (event) => showMoment(firstAtOrAfter(event.points[0].x)));
   return plot;
 });
 
-function follow(source) {
+function follow(source, keepsHeight) {
   const axis = source.layout.xaxis;
   const range = axis.autorange ? null : [...axis.range];
   if (String(range) === String(zoom)) return;
   zoom = range;
-  for (const plot of plots.filter((other) => other !== source)) {
-    const whole = { "xaxis.autorange": true, "yaxis.autorange": true };
-    Plotly.relayout(plot, range ? { "xaxis.range": [...range] } : whole);
-  }
+  plots.forEach((plot, index) => {
+    if (plot === source && keepsHeight) return;
+    const times = range ? { "xaxis.range": [...range] } : { "xaxis.autorange": true };
+    Plotly.relayout(plot, { ...times, "yaxis.range": fitted(PANELS[index]) });
+  });
   showPaths();
 }
 

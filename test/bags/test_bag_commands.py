@@ -58,6 +58,7 @@ def test_a_report_is_named_after_its_bag_and_replaced_only_when_asked():
         "replay link --output out",
         "replay run --output out --params out/bag/parameters.yaml",
         "replay run --output run",
+        "replay run/metadata.yaml --output run",
         "replay run --output run/run.mcap/x",
         "report run --output run/run.mcap",
         "report run --output run/metadata.yaml",

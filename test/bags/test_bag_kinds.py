@@ -123,6 +123,12 @@ def test_a_ros1_chunk_that_was_never_closed_is_read(tmp_path):
     assert "cut short" in notes
 
 
+def test_a_ros1_polygon_of_billions_of_points_is_given_up_at_once(tmp_path):
+    file = write_ros1(tmp_path / "a.bag", ROWS[:2])
+    file.write_bytes(file.read_bytes().replace(b"world\4\0\0\0", b"world\4\0\0\xff", 1))
+    assert [row[3] for row in read(file)[0]] == [b"", ROWS[1][3]]
+
+
 @pytest.mark.parametrize("kind", WRITERS)
 def test_damage_gives_messages_or_an_error_but_no_crash(tmp_path, kind):
     file, chance = WRITERS[kind](tmp_path, ROWS[:30]), random.Random(2)

@@ -237,6 +237,19 @@ def test_unreadable_messages_are_reported_and_passed(run):
     assert "unreadable commands" in summary
 
 
+@pytest.mark.parametrize("clock", ["commands", "topic", "received", "stamps"])
+def test_garbled_messages_and_times_stop_nothing(run, clock):
+    chance, rows = random.Random(0), []
+    for time, topic, kind, data in lockstep():
+        garbled = bytearray(data)
+        garbled[chance.randrange(min(len(data), 140))] ^= chance.choice([0, 0, 0, 127, 255])
+        rows.append((time << (chance.random() < 0.01), topic, kind, bytes(garbled)))
+    result, summary = run(rows, "control_rate=20", clock=clock)
+    assert "OK" in {row["status"] for row in result}
+    assert all(np.isfinite(float(row["stiffness"])) for row in result)
+    assert "after 2037 are left out" in summary
+
+
 def test_inputs_that_no_tick_follows_do_not_pile_up(run, tmp_path, monkeypatch):
     monkeypatch.setattr(_schedule, "_MAX_WAITING", 600)
     later = [
