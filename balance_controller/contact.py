@@ -18,7 +18,7 @@ class Contact:
     lowest. Vertical or non-finite points raise ValueError.
     """
 
-    __slots__ = ("_patch", "_table")
+    __slots__ = ("_patch", "_points", "_table")
 
     def __init__(self, points: ArrayLike) -> None:
         array = as_array("points", points, "numbers of shape (n, 3)")
@@ -30,7 +30,7 @@ class Contact:
         if not self._patch.read(array):
             check_coordinates("points", array)
             raise ValueError("the contact is vertical: its tilt must be under 84 degrees")
-        self._table = self._patch.describe()
+        self._points, self._table = array, self._patch.describe()
         self._table.setflags(write=False)
 
     @property
@@ -51,6 +51,9 @@ class Contact:
     def height(self, point: ArrayLike) -> float:
         """Return how far `point` is above the plane, measured vertically, in metres."""
         return float((as_vector("point", point) - self.centroid) @ self.normal / self.normal[2])
+
+    def __reduce__(self) -> tuple[type, tuple[Array]]:
+        return Contact, (self._points,)
 
     def __repr__(self) -> str:
         return f"Contact({self.vertices.tolist()})"

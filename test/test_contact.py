@@ -1,4 +1,5 @@
 import math
+import pickle
 
 import numpy as np
 import pytest
@@ -79,6 +80,11 @@ def test_it_cannot_be_changed_from_outside():
     assert contact.centroid == pytest.approx(0)
     with pytest.raises(ValueError, match="read-only"):
         contact.vertices[0, 0] = 1
+
+
+def test_it_can_be_sent_to_another_process():
+    contact = Contact(np.r_[FOOT, FOOT + 0.2])
+    assert np.array_equal(pickle.loads(pickle.dumps(contact)).vertices, contact.vertices)
 
 
 @pytest.mark.parametrize(

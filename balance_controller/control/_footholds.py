@@ -2,6 +2,8 @@
 
 import dataclasses
 import math
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -57,7 +59,7 @@ def rank_footholds(
     position: ArrayLike,
     velocity: ArrayLike,
     contact: Contact,
-    candidates: ArrayLike,
+    candidates: ArrayLike | Sequence[Contact],
     *,
     reach: float,
     swing_time: float,
@@ -69,7 +71,7 @@ def rank_footholds(
         position: The CoM in the world frame, m.
         velocity: Its velocity, m/s.
         contact: What the robot stands on during the swing.
-        candidates: (m, k, 3): k points of each contact. Repeat a point to even out the counts.
+        candidates: A list of contacts or of their points; fastest, one array (m, k, 3).
         reach: The longest step, from the centroid of `contact` to that of a candidate, m.
         swing_time: The time until touchdown, up to 5 s.
         settings: Those of the controller.
@@ -83,14 +85,7 @@ def rank_footholds(
     reach = as_positive("reach", reach)
     if as_positive("swing_time", swing_time, or_zero=True) > _LONGEST_SWING:
         raise ValueError(f"swing_time must be at most {_LONGEST_SWING:g} s, not {swing_time!r}")
-    points = as_array("candidates", candidates, "numbers of shape (m, k, 3)")
-    if points.shape == (0,):
-        points = points.reshape(0, 1, 3)
-    if points.ndim != 3 or points.shape[2] != 3 or not 1 <= points.shape[1] <= MAX_POINTS:
-        raise ValueError(
-            f"candidates must have shape (m, k, 3), k from 1 to {MAX_POINTS}, not {points.shape}"
-        )
-    check_coordinates("candidates", points)
+    points = _stack(candidates)
 
     steps = max(math.ceil(swing_time / 0.01), 1)
     touchdown = look_ahead(settings, contact, state, None, swing_time / steps, steps)[-1]
@@ -109,3 +104,25 @@ def rank_footholds(
     return FootholdRanking(
         order, best, reachable, capturable, margin, tilt, touchdown[:3], touchdown[3:]
     )
+
+
+def _stack(candidates: Any) -> Array:
+    """Return the candidates as checked points (m, k, 3), evened out by repeating points."""
+    expected = "contacts, or numbers of shape (m, k, 3)"
+    if isinstance(candidates, list | tuple):
+        sets = [
+            c._points if isinstance(c, Contact) else as_array("candidates", c, expected)
+            for c in candidates
+        ]
+        shape = max((points.shape for points in sets), default=(1, 3))
+        for i, points in enumerate(sets):
+            if points.shape != shape and points.size and points.shape[1:] == (3,):
+                sets[i] = np.resize(points, shape)
+        candidates = sets or np.empty((0, *shape))
+    array = as_array("candidates", candidates, expected)
+    if array.ndim != 3 or array.shape[2] != 3 or not 1 <= array.shape[1] <= MAX_POINTS:
+        raise ValueError(
+            f"candidates must have shape (m, k, 3), k from 1 to {MAX_POINTS}, not {array.shape}"
+        )
+    check_coordinates("candidates", array)
+    return array

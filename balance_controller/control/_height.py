@@ -55,6 +55,13 @@ class Height:
             return height
         return min((0.5 * rate * rate + self.work(lift, height, end)) / slowing, height)
 
+    def stranded(self, height: float, rate: float) -> cython.bint:
+        """Whether the CoM is where no λ holds it, and too slow to get back from there."""
+        held: float = clip(height, self.gravity / self.upper, self.gravity / self.lower)
+        speed: float = max(rate if held > height else -rate, 0.0)
+        lift: float = self.most if held > height else self.least
+        return 0.5 * speed * speed + self.work(lift, height, held) < 0.0
+
     def extreme_time(self, height: float, rate: float, upwards: cython.bint) -> float:
         """Return the least 1 / ω that the limits allow, or the greatest if not `upwards`.
 

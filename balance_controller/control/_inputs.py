@@ -29,7 +29,7 @@ class Channel:
     def __init__(self, name: str, notices: dict[str, None]) -> None:
         self._name, self._notices = name, notices
         self._latest: Message | None = None
-        self._judged = True
+        self._judged, self._newest = True, 0
         self.current: Message | None = None
         self.problem = ""
         self.other_clock = False
@@ -53,10 +53,11 @@ class Channel:
             self.problem = f"the {self._name} is stamped in the future{hint}"
             return False
         self._judged = True
-        if self.current is not None and message.stamp < self.current.stamp:
+        if self.current is not None and message.stamp < self._newest:
             self._notices[f"a {self._name} came out of order, and was ignored"] = None
             return False
         self.current, self.problem = message, ""
+        self._newest = min(message.stamp, now)  # one early stamp must not shut out those after it
         self.other_clock = message.stamp < now - _ANOTHER_CLOCK
         return True
 

@@ -72,6 +72,8 @@ class Stance:
             if not self.grips(point):
                 margin -= 1.1 * max(margin - self.slide(), 0.0)  # a tenth for its coarse steps
         overshoot: float = self.limits.overshoot(self.height, self.rate) - HEIGHT_NOISE
+        if self.limits.stranded(self.height, self.rate):
+            overshoot = self.height
         if overshoot > 0.0:
             margin = min(margin, -overshoot)
         slip: float = norm(minus(self.centre(), self.com)) - self.radius()  # too steep to stand on

@@ -48,6 +48,13 @@ def test_the_order_is_reach_then_capture_then_margin_then_tilt():
     assert not rank(candidates, reach=0.2).capturable.any()
 
 
+def test_candidates_may_be_contacts_or_points_of_any_count():
+    soles = [sole(0.25)[:3], sole(0.3), np.r_[sole(0.2), sole(0.3, z=0.1)]]
+    alone = [rank(points[None]).margin[0] for points in soles]
+    assert rank(soles).margin == pytest.approx(alone)
+    assert rank([Contact(points) for points in soles]).margin == pytest.approx(alone)
+
+
 def test_where_no_foot_will_do_alone_the_best_pair_of_feet_wins():
     beside, ahead = sole(0.24, 0.1), sole(0.45)
     ranking = rank([beside, ahead])

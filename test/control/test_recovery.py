@@ -103,6 +103,22 @@ def test_standing_still_outside_the_window_needs_no_step(height):
     assert trace(stance, [0, 0, 0], 3)[0, -1] == pytest.approx(0.8, abs=2e-3)
 
 
+@pytest.mark.parametrize(
+    ("height", "rate", "recovers"),
+    [
+        (0.45, 0, False),
+        (0.45, 0.2, False),
+        (0.45, 0.25, True),
+        (1.3, -0.1, False),
+        (1.3, -0.3, True),
+    ],
+)
+def test_a_height_that_no_stiffness_holds_is_ok_only_if_it_is_left_in_time(height, rate, recovers):
+    stance = Stance(position=[0, 0, height]).but(stiffness_min=8)
+    assert (stance.first_command([0, 0, rate]).status is Status.OK) == recovers
+    assert stance.recovers([0, 0, rate], slack=0.5) == recovers
+
+
 def test_a_slope_too_steep_for_friction_is_not_capturable():
     slope = Stance(FOOT + FOOT[:, :1] * [0, 0, 0.5])
     assert slope.but(friction=0.55).first_command([0, 0, 0]).status is Status.OK

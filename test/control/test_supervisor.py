@@ -103,6 +103,16 @@ def test_an_older_message_is_ignored():
     assert ["out of order" in notice for notice in supervisor.take_notices()] == [True, True]
 
 
+@pytest.mark.parametrize("ahead", [5 * MS, 90 * MS, 500 * MS, 10**15])
+def test_one_stamp_from_the_future_does_not_shut_out_the_next(ahead):
+    supervisor = standing()
+    supervisor.receive_state(START + ahead, "odom", (0.05, 0, 0.8), STILL)
+    supervisor.receive_contact(START + ahead, "odom", np.empty((0, 3)))
+    supervisor.tick(START + MS)
+    command = feed(supervisor, START + 2 * MS)
+    assert (command.status, command.com[0]) == (Status.OK, 0)
+
+
 def test_a_step_back_of_microseconds_resets_nothing():
     supervisor = standing()
     assert supervisor.tick(START - 50_000).status is Status.OK
