@@ -1,5 +1,6 @@
 """Starting, the managed states, overruns and stopping."""
 
+import re
 import signal
 import subprocess
 import sys
@@ -19,6 +20,7 @@ from peers import LATCHED, nanoseconds, odometry, polygon
 from processes import wait_until
 from rig import INPUTS, NODE, PERIOD, SECOND, Rig
 
+from balance_controller._share import shared_file
 from balance_controller.control import Status
 
 
@@ -100,6 +102,17 @@ def test_simulated_time_ticks_at_the_control_rate_on_the_newest_state():
         assert not rig.set(use_sim_time=False)
         rig.wait_for_status(Status.WAITING)
         assert nanoseconds(rig.commands[-1]) > 10**9 * SECOND
+
+
+def test_the_shipped_profile_keeps_the_node_off_shared_memory(monkeypatch):
+    for name in ("FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE"):
+        monkeypatch.setenv(name, str(shared_file("config/fastdds_udp.xml")))
+    with Rig() as rig:
+        rig.connect()
+        tasks = Path(f"/proc/{rig.process.pid}/task")
+        threads = "".join(name.read_text() for name in tasks.glob("*/comm"))
+        assert not re.search(r"dds\.shm\.\d", threads)  # a listener is named after its port
+        assert "Error" not in rig.process.log
 
 
 def test_an_overrun_is_counted_and_the_missed_ticks_are_dropped():
