@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import gc
 import signal
 from collections.abc import Iterator
 from pathlib import Path
@@ -61,6 +62,17 @@ def add_clock(parser: argparse.ArgumentParser, *clocks: str) -> None:
 def chosen_topics(arguments: argparse.Namespace) -> dict[str, str | None]:
     """Return the topic that was given for each role."""
     return {role: getattr(arguments, f"{role}_topic", None) for role in _ROLES}
+
+
+@contextlib.contextmanager
+def seldom_collecting() -> Iterator[None]:
+    """Spare the garbage collector the millions of short-lived messages, which form no cycles."""
+    before = gc.get_threshold()
+    gc.set_threshold(100_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*before)
 
 
 @contextlib.contextmanager

@@ -29,7 +29,7 @@ def run(arguments: argparse.Namespace) -> int:
     choices = Choices(
         arguments.params, arguments.set, arguments.node, topics, arguments.clock, progress=True
     )
-    with options.stopped_like_ctrl_c():
+    with options.stopped_like_ctrl_c(), options.seldom_collecting():
         print(replay(arguments.bag, arguments.output, choices, overwrite=arguments.force))
     print("Wrote", ", ".join(str(arguments.output / name) for name in (BAG, TABLE, REPORT)))
     return 0

@@ -30,7 +30,7 @@ def run(arguments: argparse.Namespace) -> int:
     page = arguments.output or Path(f"{bag.name if bag.is_dir() else bag.stem}.html")
     topics = options.chosen_topics(arguments)
     choices = Choices(arguments.params, arguments.set, arguments.node, topics, progress=True)
-    with options.stopped_like_ctrl_c():
+    with options.stopped_like_ctrl_c(), options.seldom_collecting():
         print(write_report(arguments.bag, page, choices, overwrite=arguments.force))
     print("Wrote", page)
     return 0

@@ -1,9 +1,9 @@
 """When the controller ticks: the four clocks that a bag can offer."""
 
+import dataclasses
 import itertools
 import statistics
 from collections.abc import Callable, Iterable, Iterator
-from typing import NamedTuple
 
 from balance_controller._wire.cdr import SECOND
 from balance_controller.bags import _types
@@ -22,7 +22,8 @@ _LONGEST_FILL = 10 * SECOND  # of a silence, so that a step of the system clock 
 _PROBED_STATES = 100
 
 
-class Tick(NamedTuple):
+@dataclasses.dataclass(slots=True)
+class Tick:
     """A tick. Times are in nanoseconds."""
 
     time: int

@@ -53,7 +53,7 @@ class Findings:
 
     def add(self, outcome: Outcome) -> None:
         """Take in one step."""
-        step, command, recorded, contact, _ = outcome
+        step, command, recorded = outcome.step, outcome.command, outcome.recorded
         for item in step.items:
             if gaps := self.gaps.get(item.topic):
                 gaps.add(item.stamp or item.received, step.elapsed)
@@ -69,7 +69,7 @@ class Findings:
                 change = Change(step.elapsed / SECOND, self.last_status, command.reason)
                 self.changes.append(change)
         self._times.append(step.elapsed)
-        self._contacts.append(contact)
+        self._contacts.append(outcome.contact)
         self._new += command.fields
         if self.session.compares:
             self._old += recorded.fields if recorded else NO_FIELDS
@@ -92,11 +92,11 @@ class Findings:
     @np.errstate(all="ignore")  # a bag can hold any number
     def _digest(self) -> None:
         times = np.array(self._times) / SECOND
-        new, old = np.reshape(self._new, (len(times), -1)), None
+        new, old = np.fromiter(self._new, float).reshape(len(times), -1), None
         earlier = {self.verdict.first_loss, self.recorded.first_loss, None}
         self.verdict.add(times, new)
         if self.session.compares:
-            old = np.reshape(self._old, new.shape)
+            old = np.fromiter(self._old, float).reshape(new.shape)
             self.recorded.add(times, old)
             self.difference.add(times, new, old)
         curves = {"time": times} | series(new, old, self._contacts)

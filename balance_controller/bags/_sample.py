@@ -3,10 +3,10 @@
 Replay reads several a tick, and the general decoders of `_wire` would take a fifth of its time.
 """
 
+import dataclasses
 import functools
 import math
 import struct
-from typing import NamedTuple
 
 from balance_controller._wire import decode_command
 from balance_controller._wire.cdr import SECOND
@@ -22,7 +22,8 @@ _STATUSES = frozenset(status.value for status in Status)
 _STARTS = {b"\0\0": struct.Struct(">4xiI"), b"\0\1": struct.Struct("<4xiI")}
 
 
-class Sample(NamedTuple):
+@dataclasses.dataclass(slots=True)
+class Sample:
     """A command. Only one that was computed here has a reason."""
 
     stamp: int
@@ -37,7 +38,8 @@ def stamp_of(data: bytes) -> int:
         seconds, nanoseconds = _STARTS[data[:2]].unpack_from(data)
     except (KeyError, struct.error):
         return 0
-    return int(seconds * SECOND + nanoseconds)
+    stamp: int = seconds * SECOND + nanoseconds
+    return stamp
 
 
 def read_sample(data: bytes, reason: str = "") -> Sample:

@@ -4,9 +4,10 @@ A recorder is a subscriber of its own, so its order is only roughly the one that
 a command names the state that it used, by `state_age`, and that settles the order where it can.
 """
 
+import dataclasses
+import operator
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
 
 from balance_controller._wire.cdr import SECOND
 from balance_controller.bags import _clock, _types
@@ -20,6 +21,7 @@ from balance_controller.control import Status
 _LOOKAHEAD = SECOND  # how far a busy recorder may have one topic behind another
 _NEAR = SECOND // 10
 _STATE_WAS_VALID = (*IN_CONTROL, Status.STALE.value, Status.NO_CONTACT.value)
+_number = operator.attrgetter("number")
 _WAITING = Status.WAITING.value
 _CONTACTS = _types.POLYGON, _types.CLOUD
 _MAX_WAITING = 20_000  # messages or ticks
@@ -27,8 +29,9 @@ _MAX_WAITING_BYTES = 1 << 26
 _LONGEST_STEP = 86_400 * SECOND  # beyond this, the clock was set
 
 
-class Item(NamedTuple):
-    """A message. Items sort into the order of the bag."""
+@dataclasses.dataclass(slots=True)
+class Item:
+    """A message, and its place in the bag."""
 
     number: int
     received: int
@@ -37,7 +40,8 @@ class Item(NamedTuple):
     stamp: int
 
 
-class Step(NamedTuple):
+@dataclasses.dataclass(slots=True)
+class Step:
     """Messages, and the tick that follows them, if one does soon."""
 
     items: list[Item]
@@ -165,7 +169,7 @@ class _Waiting:
         self._count -= len(items)
         for item in items:
             self._bytes -= len(item.data)
-        items.sort()
+        items.sort(key=_number)
         return items
 
     def _advance(self, now: int) -> None:

@@ -4,7 +4,6 @@ import dataclasses
 import os
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import NamedTuple
 
 from balance_controller import _wire
 from balance_controller._wire.cdr import SECOND
@@ -41,7 +40,8 @@ class Choices:
     progress: bool = False
 
 
-class Outcome(NamedTuple):
+@dataclasses.dataclass(slots=True)
+class Outcome:
     """One step, with the command to show for it and the recorded one to compare that with."""
 
     step: Step

@@ -33,7 +33,8 @@ class Table:
     def add(self, outcome: Outcome) -> None:
         """Write the row of an outcome that has a command."""
         assert outcome.command
-        stamp, frame, new, reason = outcome.command
+        command = outcome.command
+        stamp, new = command.stamp, command.fields
         seconds, nanoseconds = divmod(abs(stamp), SECOND)
         time = outcome.step.elapsed / SECOND, "-" * (stamp < 0), seconds, nanoseconds
         values = *time, _NAMES[new[STATUS]], *new[STIFFNESS:COMPUTE_TIME]
@@ -41,7 +42,7 @@ class Table:
         if outcome.recorded:
             old = outcome.recorded.fields
             rest = _RECORDED % (_NAMES[old[STATUS]], old[STIFFNESS], *old[COP], old[MARGIN])
-        self._write(f"{_ROW % values},{_text(frame)},{_text(reason)}{rest}\n")
+        self._write(f"{_ROW % values},{_text(command.frame)},{_text(command.reason)}{rest}\n")
 
 
 @functools.lru_cache(maxsize=64)

@@ -56,10 +56,11 @@ def _united(*parts: Rows) -> Rows:
 
 def _peaks(rows: Rows, span: int) -> Rows:
     starts = np.flatnonzero(np.diff(rows["tick"] // span, prepend=-1))
-    lengths, values = np.diff(starts, append=len(rows)), rows["values"]
-    numbers, keep = np.arange(len(rows))[:, None], [starts]
+    lengths, columns = np.diff(starts, append=len(rows)), np.ascontiguousarray(rows["values"].T)
+    numbers = np.arange(len(rows), dtype=np.int32)
+    keep = np.zeros(len(rows) + 1, bool)  # the last stands for a span that is all NaN
+    keep[starts] = True
     for extreme in (np.fmin, np.fmax):  # these skip NaN
-        reached = values == np.repeat(extreme.reduceat(values, starts), lengths, axis=0)
-        first = np.minimum.reduceat(np.where(reached, numbers, len(rows)), starts)
-        keep.append(first[first < len(rows)])
-    return rows[np.unique(np.concatenate(keep))]
+        reached = columns == np.repeat(extreme.reduceat(columns, starts, axis=1), lengths, axis=1)
+        keep[np.minimum.reduceat(np.where(reached, numbers, len(rows)), starts, axis=1)] = True
+    return rows[keep[:-1]]

@@ -48,9 +48,10 @@ def _run(session: Session, folder: Path) -> Findings:
     ):
         table, write = Table(file, compares=session.compares), recorder.write
         for outcome in session.outcomes():
-            for _, received, (name, kind, _), data, _ in outcome.step.items:
+            for item in outcome.step.items:
+                name, kind, _ = item.topic
                 name = EARLIER_REPLAYED_COMMAND if name == REPLAYED_COMMAND else name
-                write(name, kind, received, data)
+                write(name, kind, item.received, item.data)
             if outcome.command and outcome.step.tick:
                 write(REPLAYED_COMMAND, _types.COMMAND, outcome.step.tick.received, outcome.data)
                 table.add(outcome)

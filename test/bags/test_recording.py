@@ -15,7 +15,7 @@ from rosbags.rosbag2 import Reader
 
 from balance_controller._wire import encode_command
 from balance_controller.bags._bag import Bag
-from balance_controller.bags._sample import read_sample, stamp_of
+from balance_controller.bags._sample import Sample, read_sample, stamp_of
 from balance_controller.bags._types import COMMAND, STATE, typestore
 from balance_controller.bags.recording import Recorder
 from balance_controller.control import Command, Status
@@ -89,7 +89,7 @@ def test_a_sample_is_the_command_for_any_alignment(little_endian, length):
     store, frame = typestore(), "f" * length
     message = store.deserialize_cdr(encode_command(COMMAND_OF_COUNTS, -START, frame, 14), COMMAND)
     data = bytes(store.serialize_cdr(message, COMMAND, little_endian=little_endian))
-    assert read_sample(data) == (-START, frame, (Status.STALE, *range(1, 15)), "")
+    assert read_sample(data) == Sample(-START, frame, (Status.STALE, *range(1, 15)), "")
     for size in range(len(data)):
         with pytest.raises(ValueError, match=r"cut short|not plain CDR"):
             read_sample(data[:size])
