@@ -11,7 +11,7 @@ pytest.importorskip("rclpy")
 pytest.importorskip("rosbags")
 
 from nav_msgs.msg import Odometry
-from peers import BEST_EFFORT
+from peers import BEST_EFFORT, xyz
 from rclpy.serialization import deserialize_message
 
 from balance_controller import cli
@@ -48,9 +48,9 @@ def figure(text, pattern):
 def test_the_height_catches_a_push_that_the_cop_alone_cannot(demo):
     output, text = demo
     states = [deserialize_message(data, Odometry) for data in read(output / "bag", "/com_state")]
-    forward = np.array([state.twist.twist.linear.x for state in states])
+    velocity = np.array([xyz(state.twist.twist.linear) for state in states])
     height = np.array([state.pose.pose.position.z for state in states])
-    assert forward.max() > 0.11 * np.sqrt(9.80665 / 0.8)  # the foot, less its margin, times ω
+    assert velocity[:, 0].max() > 0.11 * np.sqrt(9.80665 / 0.8)  # the foot less its margin, by ω
     assert 0.81 < height.max() <= 0.9
     assert (states[-1].pose.pose.position.x, height[-1]) == pytest.approx((0, 0.8), abs=0.003)
     answers = commands(output / "bag", "/balance_controller/command")
@@ -59,8 +59,8 @@ def test_the_height_catches_a_push_that_the_cop_alone_cannot(demo):
 
     assert re.search(r"Result: +recovered", text)
     assert figure(text, r"to \+([\d.]+) cm") == pytest.approx(100 * height.max() - 80, abs=0.06)
-    moving = 0.002 * np.ptp(np.flatnonzero(abs(forward) >= 0.01))
-    assert figure(text, r"Time to rest: +([\d.]+) s") == pytest.approx(moving, abs=0.3)
+    moving = 0.002 * np.ptp(np.flatnonzero(np.linalg.norm(velocity, axis=1) >= 0.01))
+    assert figure(text, r"Time to rest: +([\d.]+) s") == pytest.approx(moving, abs=0.01)
 
 
 def test_the_plot_and_the_report_are_saved_and_linked(demo):

@@ -1,9 +1,12 @@
 """pendulum_sim as a process, against a scripted controller and against the real one."""
 
 import math
+import re
 import signal
+from pathlib import Path
 
 import pytest
+import yaml
 
 pytest.importorskip("rclpy")
 
@@ -13,7 +16,9 @@ from peers import header, nanoseconds, xyz
 from rclpy.time import Time
 from rosgraph_msgs.msg import Clock
 
+from balance_controller.control._fields import declarations
 from balance_controller.msg import BalanceCommand
+from balance_controller.ros.pendulum_node import PendulumOptions
 
 SIMULATOR = "balance_controller.ros.pendulum_node"
 
@@ -95,3 +100,10 @@ def test_a_bad_parameter_is_named(start, peer):
     simulator = start_simulator(start, peer, foot_length=-1)
     assert simulator.wait() == 2
     assert "foot_length must be a number from 0.001 to 10 m, not -1" in simulator.log
+
+
+def test_the_manual_lists_every_parameter_with_its_default():
+    manual = (Path(__file__).parents[2] / "docs" / "simulation.md").read_text(encoding="utf-8")
+    for name, declaration in declarations(PendulumOptions).items():
+        listed = re.search(rf"^\| `{name}` \|(.*?)\|", manual, re.MULTILINE)[1].strip(" `")
+        assert (yaml.safe_load(listed) if listed else "") == declaration.default, name
