@@ -70,7 +70,9 @@ class Video:
     def __init__(self, robot: Humanoid, path: Path) -> None:
         if path.suffix.lower() not in _FORMATS:
             raise ValueError(f"video must end in one of {', '.join(_FORMATS)}, not {str(path)!r}")
-        if path.is_dir() or not os.access(path if path.exists() else path.parent, os.W_OK):
+        if os.path.lexists(path):
+            raise FileExistsError(f"{path} exists already; remove it or name another video")
+        if not os.access(path.parent, os.W_OK):
             raise OSError(f"cannot write the video {path}: check the folder and its permissions")
         self._camera = Camera(robot)
         self._writer = imageio.get_writer(path.absolute(), fps=FRAME_RATE)

@@ -41,6 +41,12 @@ def test_a_bad_video_file_is_refused_before_the_run(tmp_path, name, error, cause
         Video(Humanoid(0.8), tmp_path / name)
 
 
+def test_an_earlier_video_is_kept(tmp_path):
+    (tmp_path / "run.mp4").write_text("earlier")
+    with pytest.raises(FileExistsError, match="exists already"):
+        Video(Humanoid(0.8), tmp_path / "run.mp4")
+
+
 def test_the_viewer_names_a_missing_display(monkeypatch):
     monkeypatch.setattr("sys.platform", "linux")
     monkeypatch.delenv("DISPLAY", raising=False)
