@@ -95,10 +95,12 @@ def _as_cdr(data: bytes, kind: str) -> bytes:
 def _records(path: Path, chunk: _Chunk) -> Iterator[tuple[_Fields, bytes]]:
     records = decompress(read_at(path, chunk.offset, chunk.size), chunk.compression)
     stream = io.BytesIO(records)
-    while (record := _head(stream, len(records))) and len(data := stream.read(record[1])) == record[
-        1
-    ]:
-        yield record[0], data
+    while record := _head(stream, len(records)):
+        header, size = record
+        data = stream.read(size)
+        if len(data) < size:
+            return
+        yield header, data
 
 
 def _head(stream: BinaryIO, end: int) -> tuple[_Fields, int] | None:

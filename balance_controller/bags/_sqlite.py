@@ -48,10 +48,8 @@ class _File:
     def __init__(self, path: Path, contents: Contents) -> None:
         self._path, self._contents = path, contents
         self.topics: dict[int, Topic] = {}
-        header = read_at(path, 0, 32)
-        page_size = int.from_bytes(header[16:18], "big")
-        self._page_size = 65536 if page_size == 1 else page_size
-        self._cut = path.stat().st_size < self._page_size * int.from_bytes(header[28:], "big")
+        pages = int.from_bytes(read_at(path, 28, 4), "big")
+        self._cut = path.stat().st_size < pages * _page_size(path)
         if self._cut:
             contents.cut_short(path)
 
@@ -80,6 +78,11 @@ class _File:
                 self._contents.damaged(self._path)
 
 
+def _page_size(path: Path) -> int:
+    size = int.from_bytes(read_at(path, 16, 2), "big")
+    return size if size > 1 else 65536  # which the header spells as 1
+
+
 def _recovered(path: Path, scratch: Path, contents: Contents) -> Path:
     """Return a file that is safe to read: `path`, or a copy that SQLite may repair.
 
@@ -88,9 +91,8 @@ def _recovered(path: Path, scratch: Path, contents: Contents) -> Path:
     """
     beside = [path.with_name(path.name + suffix) for suffix in ("-wal", "-journal")]
     journals = [journal for journal in beside if journal.is_file() and journal.stat().st_size]
-    page_size = int.from_bytes(read_at(path, 16, 2), "big")
     size = path.stat().st_size
-    spare = size % (page_size if page_size > 1 else 65536)
+    spare = size % _page_size(path)
     if not journals and not spare:
         return path
     scratch.mkdir(exist_ok=True)

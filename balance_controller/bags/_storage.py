@@ -92,9 +92,7 @@ def decompress(data: bytes, compression: str) -> bytes:
         for offset in range(0, len(data), _STEP):  # in steps, to keep what precedes a fault
             piece = data[offset : offset + _STEP]
             # lz4 allocates its limit at once, and cannot expand a piece by more than 255.
-            parts.append(
-                decoder.decompress(piece, -1 if compression == "lz4" else room),
-            )
+            parts.append(decoder.decompress(piece, -1 if compression == "lz4" else room))
             room -= len(parts[-1])
             if decoder.eof or room <= 0:
                 break
