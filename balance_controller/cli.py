@@ -1,6 +1,7 @@
 """balancectl: the demo, the solver benchmark and the tools for bags."""
 
 import argparse
+import io
 import sys
 from collections.abc import Sequence
 
@@ -24,6 +25,8 @@ def _parser() -> argparse.ArgumentParser:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status: 2 for bad input, 130 after Ctrl-C."""
+    if isinstance(sys.stdout, io.TextIOWrapper):  # symbols and names need not fit the locale
+        sys.stdout.reconfigure(errors="backslashreplace")
     arguments = _parser().parse_args(argv)
     try:
         return int(_COMMANDS[arguments.command].run(arguments))
@@ -32,6 +35,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 130
     except ModuleNotFoundError as error:
         problem = f"this needs the Python module '{error.name}', which is not installed"
+        problem += "; docs/install.md lists the optional libraries"
     except (ValueError, OSError) as error:
         problem = str(error)
     print(f"balancectl {arguments.command}: {problem}", file=sys.stderr)

@@ -85,6 +85,15 @@ def test_an_interruption_leaves_nothing(start, stop):
     assert sorted(os.listdir()) == ["long", "run"]
 
 
+@pytest.mark.parametrize("command", ["replay", "report"])
+def test_what_the_locale_cannot_spell_is_escaped(command):
+    Path("λ.yaml").write_text("/**: {ros__parameters: {höhe: 1}}", encoding="utf-8")
+    line = f"-m balance_controller.cli {command} run --params λ.yaml --output out".split()
+    ascii_only = os.environ | {"PYTHONIOENCODING": "ascii"}
+    printed = subprocess.check_output([sys.executable, *line], env=ascii_only, timeout=60)
+    assert rb"h\xf6he" in printed
+
+
 def test_replay_needs_no_ros_and_draws_a_bar_on_a_terminal():
     code = (
         "import sys; sys.modules['rclpy'] = sys.modules['balance_controller.msg'] = None;"
