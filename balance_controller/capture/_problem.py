@@ -42,7 +42,7 @@ class Problem:
             self.greatest[j] = min(first + self.upper * before, self.end_max - self.lower * after)
         return True
 
-    def boundedness(self, phi: cython.p_double) -> float:
+    def boundedness(self, phi: "cython.p_double") -> float:  # unquoted, Cython 3.0 warns
         """Return the residual b(φ), and keep √φ."""
         j: cython.int
         total: float = 0.0
