@@ -20,8 +20,8 @@ _SECOND = 1_000_000_000
 _RANKING_PERIOD = 0.02  # s
 _LONGEST_RECOVERY = 5.0  # s
 _REST_TIME = 0.1  # s
-# One knee cannot hold the crouch of two.
-_ONE_FOOT = {"target_height": 0.82, "height_min": 0.8}
+# One knee cannot hold the crouch of two, and even higher up lifts only 1.3 times the weight.
+_ONE_FOOT = {"target_height": 0.82, "height_min": 0.8, "stiffness_max": 16.0}
 
 
 def shipped_parameters(stance: str = "two_feet") -> tuple[Settings, NodeOptions]:
