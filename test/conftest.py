@@ -1,11 +1,15 @@
 """Every test runs on loopback, in a ROS domain of its own, and ends the processes it starts."""
 
 import contextlib
+import signal
 
 import pytest
 from processes import Process
 
 from balance_controller._loopback import on_loopback
+
+# A shell starts a background job with SIGINT ignored, and the tests' processes would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session", autouse=True)

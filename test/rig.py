@@ -52,7 +52,9 @@ class Rig(contextlib.ExitStack):
             if kind is None:
                 assert self.process.stop() == 0
                 assert "Traceback" not in self.process.log
-                assert "[ERROR]" not in self.process.log
+                errors = [line for line in self.process.log.splitlines() if "[ERROR]" in line]
+                # From Kilted on, rclpy itself logs a transition that it refuses.
+                assert all("Unable to start transition" in line for line in errors)
         finally:
             super().__exit__(kind, *exception)
 

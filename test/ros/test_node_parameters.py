@@ -97,11 +97,12 @@ def test_a_dump_loads_back_and_starts_a_node(rig, tmp_path):
     assert not rig.set(target_height=0.4, height_min=0.3, height_max=0.5, cop_margin=1e-5)
     dump = rig.get(*PARAMETERS, *ROS_PARAMETERS)
     assert not rig.set(target_height=0.8, height_min=0.7, height_max=0.9, cop_margin=0.01)
-    file = write(tmp_path, {"/**/balance_controller": dump})
-    loaded = parameter_dict_from_yaml_file(str(file))  # as `ros2 param load` reads it
+    name = f"{rig.peer.namespace}/balance_controller"
+    file = write(tmp_path, {name: dump})
+    loaded = parameter_dict_from_yaml_file(str(file), target_nodes=[name])  # as `ros2 param load`
     assert not rig.set(**{name: parameter_value_to_python(p.value) for name, p in loaded.items()})
     assert rig.get(*dump) == dump
-    with Rig("--params-file", file) as second:
+    with Rig("--params-file", write(tmp_path, {"/**/balance_controller": dump})) as second:
         assert second.get(*dump) == dump
 
 
