@@ -1,5 +1,8 @@
 # The one description of the build: colcon runs it directly, and setup.py runs it for pip.
 cmake_minimum_required(VERSION 3.21)
+if(POLICY CMP0177)
+  cmake_policy(SET CMP0177 NEW)  # python_dir may be "."
+endif()
 project(balance_controller LANGUAGES C CXX)
 
 option(WITH_ROS "Build the messages and the nodes as well as the library" ON)

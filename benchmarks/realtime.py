@@ -164,7 +164,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rates", type=float, nargs="+", default=[200, 500, 1000], metavar="HZ")
     parser.add_argument("--seconds", type=float, default=4.0, help="of each turn (default: 4)")
-    parser.add_argument("--rounds", type=int, default=3, help="turns of each node (default: 3)")
+    parser.add_argument("--rounds", type=int, default=10, help="turns of each node (default: 10)")
     parser.add_argument("--memory", type=float, metavar="SECONDS", help="watch memory instead")
     arguments = parser.parse_args()
     with on_loopback():
