@@ -3,7 +3,7 @@
 The unknowns are x = (q̈, w): the accelerations of the base and the joints, and the wrench under
 each loaded sole, in the sole's frame and per unit of the robot's mass.
 
-    minimise    the weighted errors of the tasks: soles, contact force, torso, posture
+    minimise    the weighted errors of the tasks: soles, force, moment, torso, posture
     subject to  M q̈ + h − m Σ Jᵀ w = (0, τ), with τ within the torque limits
                 each w within its sole's friction and CoP limits
                 q̈ such that each joint can still stop before its limits
@@ -24,6 +24,7 @@ from balance_controller.sim.humanoid._wrench_cone import wrench_cones
 _STANCE_WEIGHT = 100.0
 _SWING_WEIGHT = 3.0
 _DIRECTION_WEIGHT = 50.0  # the force across the leg, which sets the CoP
+_MOMENT_WEIGHT = 3.0  # about the CoM, in m²/s²: what moves the true CoP off the commanded one
 _MAGNITUDE_WEIGHT = 2.0  # the force along the leg, λ: the first to yield at a torque limit
 _TORSO_WEIGHT = 0.3
 _POSTURE_WEIGHT = 0.03
@@ -85,7 +86,10 @@ class WholeBodyController:
         """Return the joint torques for a contact `force`, (3,), per unit of mass."""
         body = self._body
         loaded = [sole for sole, target in zip(body.soles, targets, strict=True) if target.loaded]
-        hessian, gradient = _least_squares(self._motion_tasks(targets), _force_tasks(force, loaded))
+        contact = _force_tasks(force, loaded)
+        if not any(target.velocity.any() for target in targets):  # a swinging leg needs a moment
+            contact.append(_moment_task(body.com, loaded))
+        hessian, gradient = _least_squares(self._motion_tasks(targets), contact)
         dynamics = np.hstack([body.inertia, *(-body.mass * _wrench_map(sole) for sole in loaded)])
         solution = self._solve(hessian, gradient, dynamics)
         if solution is None:
@@ -162,6 +166,15 @@ def _force_tasks(force: Array, loaded: list[Frame]) -> list[_Task]:
         _Task(1.0, weight @ total, weight @ force),
         _Task(np.tile(_WRENCH_WEIGHTS, len(loaded)), np.eye(size), np.zeros(size)),
     ]
+
+
+def _moment_task(com: Array, loaded: list[Frame]) -> _Task:
+    """The task on w that the model assumes: no roll or pitch moment about the CoM."""
+    blocks = []
+    for sole in loaded:
+        (x, y, z), rotation = sole.pose.position - com, sole.pose.rotation
+        blocks += [np.array([[0.0, -z, y], [z, 0.0, -x]]) @ rotation, rotation[:2]]
+    return _Task(_MOMENT_WEIGHT, np.hstack(blocks), np.zeros(2))
 
 
 def _least_squares(motion: list[_Task], contact: list[_Task]) -> tuple[Array, Array]:

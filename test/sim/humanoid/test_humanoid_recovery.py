@@ -44,6 +44,25 @@ def test_the_height_catches_a_push_that_topples_the_baseline(stance, push):
 
 
 @pytest.mark.parametrize(
+    ("stance", "push", "estimator"),
+    [
+        ("two_feet", (0.335, 0, 0), None),
+        ("two_feet", (-0.34, 0, 0), None),
+        ("one_foot", (-0.312, 0, 0), NOISY),
+    ],
+)
+def test_near_the_limit_the_limbs_do_not_take_over(stance, push, estimator):
+    run, heights = trial(stance, estimator=estimator), []
+    run.robot.push(np.array(push))
+    while run.robot.time < 3:
+        run.step()
+        heights.append(run.robot.body.com[2])
+    settings, _ = shipped_parameters(stance)
+    assert settings.height_min < min(heights)
+    assert max(heights) < settings.height_max + 0.005
+
+
+@pytest.mark.parametrize(
     ("stance", "tilt", "push", "estimator"),
     [
         ("two_feet", 0, (0.7, 0, 0), None),
