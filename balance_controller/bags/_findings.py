@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from balance_controller._checks import Array
 from balance_controller._wire.cdr import SECOND
 from balance_controller.bags import _types
 from balance_controller.bags._sample import NO_FIELDS, STATUS
@@ -11,7 +12,6 @@ from balance_controller.bags._series import series
 from balance_controller.bags._session import Outcome, Session
 from balance_controller.bags._thinning import Thinner
 from balance_controller.bags._verdict import Difference, Gaps, Verdict
-from balance_controller.contact import Contact
 from balance_controller.control import Status
 
 MAX_CHANGES = 200
@@ -49,7 +49,7 @@ class Findings:
         self._times: list[int] = []
         self._new: list[float] = []
         self._old: list[float] = []
-        self._contacts: list[Contact | None] = []
+        self._contacts: list[Array | None] = []  # their tables: a Contact is 100 times larger
 
     def add(self, outcome: Outcome) -> None:
         """Take in one step."""
@@ -69,7 +69,7 @@ class Findings:
                 change = Change(step.elapsed / SECOND, self.last_status, command.reason)
                 self.changes.append(change)
         self._times.append(step.elapsed)
-        self._contacts.append(outcome.contact)
+        self._contacts.append(outcome.contact._table if outcome.contact else None)
         self._new += command.fields
         if self.session.compares:
             self._old += recorded.fields if recorded else NO_FIELDS

@@ -205,7 +205,7 @@ def _plot_data(findings: Findings) -> dict[str, object]:
     }
     contacts = {id(contact): contact for contact in rows["extra"] if contact is not None}
     numbers = {key: number for number, key in enumerate(contacts)}
-    polygons = [contact.vertices[:, :2].round(4).T.tolist() for contact in contacts.values()]
+    polygons = [contact[2:, :2].round(4).T.tolist() for contact in contacts.values()]
     losses = {findings.verdict.first_loss, findings.recorded.first_loss}
     return {
         "curves": curves,

@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 from balance_controller._checks import Array
 from balance_controller.bags import _sample as column
 from balance_controller.bags._verdict import in_control
-from balance_controller.contact import Contact
 from balance_controller.control import Status
 
 # From the bottom of the plot up. Thinning keeps the extremes, so the worst comes last.
@@ -21,11 +20,14 @@ STATUS_ORDER = (
     Status.NOT_CAPTURABLE,
 )
 _COMPARED = ("status", "stiffness", "cop_x", "cop_y", "cop_inside", "margin", "compute_time")
-_NOWHERE = np.full((1, 3), np.nan)
+_NOWHERE = np.full((3, 3), np.nan)
 
 
-def series(new: Array, old: Array | None, contacts: list[Contact | None]) -> dict[str, Array]:
-    """Return each curve by name. NaN stands where a value has no meaning."""
+def series(new: Array, old: Array | None, contacts: list[Array | None]) -> dict[str, Array]:
+    """Return each curve by name. NaN stands where a value has no meaning.
+
+    A contact is a table of its normal, its centroid and its corners, a row each.
+    """
     polygons = _Polygons(contacts)
     curves = _of_commands(new, polygons) | polygons.extents()
     if old is not None:
@@ -37,22 +39,16 @@ def series(new: Array, old: Array | None, contacts: list[Contact | None]) -> dic
 class _Polygons:
     """The contact of each tick. Corners lie in one long array, tick after tick."""
 
-    def __init__(self, contacts: list[Contact | None]) -> None:
-        numbers: dict[int, int] = {}
-        which = np.array([numbers.setdefault(id(contact), len(numbers)) for contact in contacts])
-        distinct = list({id(contact): contact for contact in contacts}.values())
-        corners = [_NOWHERE if c is None else c.vertices for c in distinct]
-        sizes = np.array([len(polygon) for polygon in corners])
-        self._normals = np.array([_NOWHERE[0] if c is None else c.normal for c in distinct])[which]
-        self._centres = np.array([_NOWHERE[0] if c is None else c.centroid for c in distinct])[
-            which
-        ]
+    def __init__(self, contacts: list[Array | None]) -> None:
+        tables = [_NOWHERE if contact is None else contact for contact in contacts]
+        rows, lengths = np.concatenate(tables), np.array(list(map(len, tables)))
+        tops = lengths.cumsum() - lengths
+        self._normals, self._centres = rows[tops], rows[tops + 1]
 
-        self._sizes = sizes[which]
+        self._sizes = lengths - 2
         self._starts = self._sizes.cumsum() - self._sizes
         place = np.arange(self._sizes.sum()) - self._spread(self._starts)
-        first = self._spread((sizes.cumsum() - sizes)[which])
-        points = np.concatenate(corners)[:, :2]
+        first, points = self._spread(tops + 2), rows[:, :2]
         self._corners = points[first + place]
         self._edges = points[first + (place + 1) % self._spread(self._sizes)] - self._corners
 
