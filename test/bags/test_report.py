@@ -1,3 +1,4 @@
+import gc
 import html
 import json
 import re
@@ -9,14 +10,17 @@ import pytest
 
 pytest.importorskip("rosbags")
 
-from recordings import COMMAND_TOPIC, MS, START, lockstep, polygon, standing, write
+from recordings import COMMAND_TOPIC, FOOT, MS, START, lockstep, polygon, standing, write
 
 from balance_controller._wire import encode_command
 from balance_controller.bags import _thinning
-from balance_controller.bags._session import Choices
+from balance_controller.bags._bag import Bag
+from balance_controller.bags._findings import Findings
+from balance_controller.bags._session import Choices, Session
 from balance_controller.bags._types import COMMAND
 from balance_controller.bags.replay import replay
 from balance_controller.bags.report import write_report
+from balance_controller.contact import Contact
 from balance_controller.control import Command, Status
 
 BROWSER = shutil.which("chromium") or shutil.which("google-chrome")
@@ -121,6 +125,25 @@ def test_thinning_keeps_every_peak_and_the_ticks_around_a_focus():
     for extreme in (np.fmin, np.fmax):
         starts = np.arange(0, len(values), span)
         np.testing.assert_equal(extreme.reduceat(kept, starts), extreme.reduceat(values, starts))
+
+
+def test_a_contact_that_changes_at_every_tick_is_not_hoarded(tmp_path):
+    def contacts():
+        gc.collect()
+        return sum(type(thing) is Contact for thing in gc.get_objects())
+
+    rows = standing(200)
+    for time, *_ in rows[1:]:
+        rows.append((time, "/contact_polygon", *polygon(time, np.add(FOOT, 1e-6 * len(rows)))))
+    write(tmp_path / "bag", sorted(rows, key=lambda row: row[0]))
+    before = contacts()
+    with Bag(tmp_path / "bag") as bag:
+        findings = Findings(Session(bag, Choices(), replay=True))
+        for outcome in findings.session.outcomes():
+            findings.add(outcome)
+        findings.finish()
+    assert len({id(table) for table in findings.thinner.rows()["extra"]}) >= 200
+    assert contacts() <= before + 1
 
 
 def test_names_stay_text_and_nothing_is_loaded(report):
