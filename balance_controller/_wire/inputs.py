@@ -7,7 +7,6 @@ the supervisor instead. Stamps are in nanoseconds.
 from __future__ import annotations
 
 import functools
-import struct
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -148,6 +147,7 @@ def _at_most(limit: int, count: int, what: str) -> int:
 
 @functools.lru_cache(maxsize=1)  # a standing robot sends the same points at every tick
 def _polygon_points(block: bytes, order: str) -> Array:
-    points = np.array(struct.unpack(f"{order}{len(block) // 4}f", block)).reshape(-1, 3)
+    with np.errstate(invalid="ignore"):  # a signalling NaN
+        points = np.frombuffer(block, order + "f4").astype(np.float64).reshape(-1, 3)
     points.flags.writeable = False
     return points
