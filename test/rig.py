@@ -38,6 +38,7 @@ class Rig(contextlib.ExitStack):
     def __init__(self, *arguments, qos=RELIABLE, inputs=INPUTS, **parameters):
         super().__init__()
         self.now = 100 * SECOND
+        self.allowed_errors = set()
         self.peer = self.enter_context(Peer())
         given = {"use_sim_time": True} | parameters
         flags = [word for name, value in given.items() for word in ("-p", f"{name}:={value}")]
@@ -52,9 +53,9 @@ class Rig(contextlib.ExitStack):
             if kind is None:
                 assert self.process.stop() == 0
                 assert "Traceback" not in self.process.log
-                errors = [line for line in self.process.log.splitlines() if "[ERROR]" in line]
-                # From Kilted on, rclpy itself logs a transition that it refuses.
-                assert all("Unable to start transition" in line for line in errors)
+                lines = self.process.log.splitlines()
+                errors = [line.partition("]: ")[2] for line in lines if "[ERROR]" in line]
+                assert set(errors) <= self.allowed_errors
         finally:
             super().__exit__(kind, *exception)
 

@@ -37,6 +37,10 @@ def test_a_manager_takes_the_node_through_its_states():
     with Rig(autostart=False) as rig:
         assert rig.lifecycle_state() == "unconfigured"
         assert not rig.transition("activate")
+        # From Kilted on, rclpy itself logs this refusal.
+        rig.allowed_errors.add(
+            "Unable to start transition 3 from current state (1, 'unconfigured')"
+        )
         by_number = Transition(id=Transition.TRANSITION_ACTIVATE)
         assert not rig.call(ChangeState, "change_state", transition=by_number).success
         for _ in range(2):
