@@ -11,8 +11,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from balance_controller.control._supervisor import Supervisor
-from balance_controller.sim.baseline import BaselineController
+from balance_controller.control import Supervisor
+from balance_controller.evaluation import BaselineController
 from balance_controller.sim.humanoid._robot import STANCES, Humanoid
 from balance_controller.sim.humanoid._trial import Estimator, Trial, shipped_parameters
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from balance_controller.control._supervisor import Supervisor
+from balance_controller.control import Supervisor
 from balance_controller.sim.humanoid._display import Camera
 from balance_controller.sim.humanoid._robot import Humanoid
 from balance_controller.sim.humanoid._trial import Trial, shipped_parameters

@@ -11,7 +11,7 @@ import numpy as np
 
 from balance_controller._checks import Array
 from balance_controller.contact import Contact
-from balance_controller.sim.stances import Stance
+from balance_controller.evaluation import Stance
 
 PERIOD, STEPS = 0.01, 100
 

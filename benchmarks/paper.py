@@ -14,9 +14,7 @@ from matplotlib.axes import Axes
 from balance_controller._checks import Array
 from balance_controller.capture import CaptureSolver
 from balance_controller.control import Status
-from balance_controller.sim.problems import GRAVITY, problems_met
-from balance_controller.sim.stances import FOOT, Stance
-from balance_controller.sim.timing import call_times
+from balance_controller.evaluation import FOOT, GRAVITY, Stance, call_times, problems_met
 
 LAUNCHES, CYCLES, PERIOD = 225, 45, 0.03
 

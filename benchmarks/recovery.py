@@ -18,9 +18,8 @@ from optimal_control import limit
 from balance_controller._checks import Array
 from balance_controller.contact import Contact
 from balance_controller.control import Status
-from balance_controller.sim.baseline import BaselineController
+from balance_controller.evaluation import FOOT, BaselineController, Stance, boundary, random_stance
 from balance_controller.sim.pendulum import Pendulum
-from balance_controller.sim.stances import FOOT, Stance, boundary, random_stance
 
 DIRECTIONS = [(1, 0, 0), (0, 1, 0), (1, 1, 0), (1, 0, -1), (1, 0, 1)]
 NAMES = ["paper_3d", "baseline", "full"]

@@ -20,8 +20,7 @@ import numpy as np
 from balance_controller._wire import encode_command
 from balance_controller.bags._types import COMMAND, POLYGON, STATE
 from balance_controller.bags.recording import Recorder
-from balance_controller.control import Settings
-from balance_controller.control._supervisor import Supervisor
+from balance_controller.control import Settings, Supervisor
 from balance_controller.sim.pendulum import Pendulum
 
 START, PERIOD = 1_700_000_000 * 10**9, 10**6  # ns

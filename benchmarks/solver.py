@@ -16,9 +16,14 @@ from balance_controller._checks import Array
 from balance_controller.capture import CaptureSolver
 from balance_controller.contact import Contact
 from balance_controller.control import BalanceController, Settings, rank_footholds
-from balance_controller.sim.problems import Judge, closed_loop_problems, random_problems
-from balance_controller.sim.stances import FOOT, Stance
-from balance_controller.sim.timing import batch_time
+from balance_controller.evaluation import (
+    FOOT,
+    Judge,
+    Stance,
+    batch_time,
+    closed_loop_problems,
+    random_problems,
+)
 
 CHUNK, AGAINST_IPOPT, TURNS = 20000, 400, 10
 

@@ -10,8 +10,7 @@ from rosbags.typesys import Stores, get_typestore
 
 from balance_controller import _wire
 from balance_controller.bags._types import CLOCK, CLOUD, COMMAND, POLYGON, STATE, TARGET, typestore
-from balance_controller.control import Settings
-from balance_controller.control._supervisor import Supervisor
+from balance_controller.control import Settings, Supervisor
 from balance_controller.sim.pendulum import Pendulum
 
 MS = 1_000_000

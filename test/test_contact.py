@@ -7,7 +7,7 @@ from scipy.spatial import ConvexHull
 from scipy.spatial.transform import Rotation
 
 from balance_controller.contact import MAX_POINTS, Contact
-from balance_controller.sim.stances import FOOT
+from balance_controller.evaluation import FOOT
 
 
 def same_points(a, b, tolerance):

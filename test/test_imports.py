@@ -8,12 +8,14 @@ import pytest
 PACKAGE = Path(__file__).parents[1] / "balance_controller"
 LAYERS = [
     {"__init__", "_checks", "_loopback", "_share", "_geometry"},
-    {"capture", "contact"},
+    {"capture", "contact", "parameters"},
     {"control"},
     {"_wire"},
-    {"sim", "bags"},
+    {"body"},
+    {"sim"},
+    {"evaluation"},
+    {"bags"},
     {"ros", "msg"},
-    {"_commands"},
     {"cli"},
 ]
 LEVEL = {name: level for level, names in enumerate(LAYERS) for name in names}

@@ -16,7 +16,7 @@ from balance_controller._wire.cdr import SECOND, Reader
 from balance_controller.contact import MAX_POINTS
 
 if TYPE_CHECKING:
-    from balance_controller.control._supervisor import Supervisor
+    from balance_controller.control import Supervisor
 
 Numbers = tuple[float, ...]
 MAX_POSES = 4096

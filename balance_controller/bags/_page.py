@@ -21,7 +21,7 @@ from balance_controller.bags._series import STATUS_ORDER
 from balance_controller.bags._thinning import DETAIL
 from balance_controller.bags._verdict import Gaps, Peak, Verdict
 from balance_controller.control import Settings, Status
-from balance_controller.control._fields import declarations
+from balance_controller.parameters import declarations
 
 _BOUNDS = (
     "stiffness_min",

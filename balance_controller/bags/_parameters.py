@@ -5,10 +5,17 @@ from pathlib import Path
 
 import yaml
 
-from balance_controller.bags._parameter_file import Entry, node_parameters, typed
 from balance_controller.control import Settings
-from balance_controller.control._fields import declarations
-from balance_controller.control._options import PARAMETERS, split_parameters
+from balance_controller.parameters import (
+    Entry,
+    NodeOptions,
+    declarations,
+    node_parameters,
+    split_parameters,
+    typed,
+)
+
+PARAMETERS = declarations(Settings, NodeOptions)
 
 STORED_PARAMETERS = "parameters.yaml"
 
@@ -31,7 +38,9 @@ def load_settings(
     entries.update(map(_assignment, assignments))
     for name, entry in entries.items():
         _check(name, entry, note)
-    return split_parameters({name: entry.value for name, entry in entries.items()}, entries)[0]
+    return split_parameters(
+        Settings, {name: entry.value for name, entry in entries.items()}, entries
+    )[0]
 
 
 def parameter_text(settings: Settings) -> str:
@@ -55,7 +64,9 @@ def _check(name: str, entry: Entry, note: Callable[[str], None]) -> None:
         if name in PARAMETERS:
             PARAMETERS[name].check(name, entry.value)
         else:
-            for warning in split_parameters({name: entry.value}, [name] * entry.shared)[2]:
+            for warning in split_parameters(Settings, {name: entry.value}, [name] * entry.shared)[
+                2
+            ]:
                 note(f"{entry.origin}: {warning}")
     except ValueError as error:
         raise ValueError(f"{entry.origin}: {error}") from None

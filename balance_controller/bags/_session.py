@@ -15,8 +15,7 @@ from balance_controller.bags._sample import Sample, read_sample
 from balance_controller.bags._schedule import Item, Step, steps
 from balance_controller.bags._topics import find_topics
 from balance_controller.contact import Contact
-from balance_controller.control import Settings
-from balance_controller.control._supervisor import Supervisor
+from balance_controller.control import Settings, Supervisor
 
 _Feeds = Sequence[tuple[str, Callable[[Supervisor, bytes], None]]]
 _CONTACT_FEEDS: _Feeds = (_types.POLYGON, _wire.feed_polygon), (_types.CLOUD, _wire.feed_cloud)

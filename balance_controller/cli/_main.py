@@ -5,7 +5,7 @@ import io
 import sys
 from collections.abc import Sequence
 
-from balance_controller._commands import bench, demo, play, replay, report
+from balance_controller.cli import bench, demo, play, replay, report
 
 _COMMANDS = {"demo": demo, "bench": bench, "replay": replay, "report": report, "play": play}
 
@@ -40,7 +40,3 @@ def main(argv: Sequence[str] | None = None) -> int:
         problem = str(error)
     print(f"balancectl {arguments.command}: {problem}", file=sys.stderr)
     return 2
-
-
-if __name__ == "__main__":
-    sys.exit(main())

@@ -22,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from balance_controller.sim.timing import print_table
+    from balance_controller.evaluation import print_table
 
     if not 10 <= arguments.problems <= 1_000_000:
         raise ValueError(f"--problems must be from 10 to 1000000, not {arguments.problems}")

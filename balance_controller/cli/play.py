@@ -7,7 +7,7 @@ were called in the bag. Recorded commands are never published.
 import argparse
 import sys
 
-from balance_controller._commands import _bag_options as options
+from balance_controller.cli import _bag_options as options
 
 _RATES = 0.001, 100.0
 

@@ -6,7 +6,7 @@ Replay is open loop: the recorded states do not answer to the new commands. It n
 import argparse
 from pathlib import Path
 
-from balance_controller._commands import _bag_options as options
+from balance_controller.cli import _bag_options as options
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

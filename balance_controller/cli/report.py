@@ -7,7 +7,7 @@ bounds in the plots.
 import argparse
 from pathlib import Path
 
-from balance_controller._commands import _bag_options as options
+from balance_controller.cli import _bag_options as options
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

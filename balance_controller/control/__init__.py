@@ -4,6 +4,7 @@ from balance_controller.control._command import Command, Status
 from balance_controller.control._controller import BalanceController
 from balance_controller.control._footholds import FootholdRanking, rank_footholds
 from balance_controller.control._settings import Settings
+from balance_controller.control._supervisor import Supervisor
 
 __all__ = [
     "BalanceController",
@@ -11,5 +12,6 @@ __all__ = [
     "FootholdRanking",
     "Settings",
     "Status",
+    "Supervisor",
     "rank_footholds",
 ]

@@ -3,7 +3,7 @@
 import dataclasses
 from typing import Any
 
-from balance_controller.control._fields import checked_values, declare
+from balance_controller.parameters import checked_values, declare
 
 
 @dataclasses.dataclass(frozen=True, init=False)

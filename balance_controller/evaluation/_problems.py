@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from balance_controller._checks import Array
 from balance_controller.control import BalanceController, Settings, Status
-from balance_controller.sim.stances import Stance
+from balance_controller.evaluation._stances import Stance
 
 GRAVITY = 9.80665
 

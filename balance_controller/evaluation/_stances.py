@@ -10,8 +10,7 @@ from numpy.typing import ArrayLike
 
 from balance_controller._checks import Array, as_vector
 from balance_controller.contact import Contact
-from balance_controller.control import BalanceController, Command, Settings
-from balance_controller.control._supervisor import Supervisor
+from balance_controller.control import BalanceController, Command, Settings, Supervisor
 from balance_controller.sim.pendulum import Pendulum
 
 FOOT = np.array([[0.12, 0.06, 0], [-0.12, 0.06, 0], [-0.12, -0.06, 0], [0.12, -0.06, 0]])

@@ -9,7 +9,7 @@ import numpy as np
 
 from balance_controller._checks import Array
 from balance_controller.capture import CaptureSolver
-from balance_controller.sim.problems import Judge, closed_loop_problems, random_problems
+from balance_controller.evaluation._problems import Judge, closed_loop_problems, random_problems
 
 _IPOPT_PROBLEMS = 100
 _COLUMNS = "mean median p99 maximum batch warm iterations most failures"

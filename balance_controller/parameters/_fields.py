@@ -44,9 +44,10 @@ def declare(default: Any, description: str, **details: Any) -> Any:
     return dataclasses.field(default=default, metadata={"declaration": declaration})
 
 
-def declarations(owner: Any) -> dict[str, Declaration]:
-    """Return the declared fields of a dataclass, in order."""
-    return {field.name: field.metadata["declaration"] for field in dataclasses.fields(owner)}
+def declarations(*owners: Any) -> dict[str, Declaration]:
+    """Return the declared fields of dataclasses, in order."""
+    fields = (field for owner in owners for field in dataclasses.fields(owner))
+    return {field.name: field.metadata["declaration"] for field in fields}
 
 
 def unknown_name(name: str, known: Iterable[str]) -> str:

@@ -5,10 +5,16 @@ They are declared without ROS so that replay knows every name in a parameter fil
 
 import dataclasses
 from collections.abc import Collection, Mapping
-from typing import Any
+from typing import Any, TypeVar
 
-from balance_controller.control._fields import checked_values, declarations, declare, unknown_name
-from balance_controller.control._settings import Settings
+from balance_controller.parameters._fields import (
+    checked_values,
+    declarations,
+    declare,
+    unknown_name,
+)
+
+_Settings = TypeVar("_Settings")
 
 
 @dataclasses.dataclass(frozen=True, init=False)
@@ -43,27 +49,27 @@ class NodeOptions:
         self.__dict__.update(checked_values(self, values))
 
 
-PARAMETERS = declarations(Settings) | declarations(NodeOptions)
 ROS_PARAMETERS = ("use_sim_time", "start_type_description_service")  # every node has these
 
 
 def split_parameters(
-    values: Mapping[str, Any], shared: Collection[str] = ()
-) -> tuple[Settings, NodeOptions, list[str]]:
-    """Check a node's parameters as a whole; return its settings, its options and warnings.
+    kind: type[_Settings], values: Mapping[str, Any], shared: Collection[str] = ()
+) -> tuple[_Settings, NodeOptions, list[str]]:
+    """Check a node's parameters as a whole; return its settings of `kind`, options and warnings.
 
     An unknown name raises ValueError, unless it is among `shared`: those come from a section for
     every node, such as `/**`, may be meant for another one, and only give a warning.
     """
+    known = [*declarations(kind, NodeOptions), *ROS_PARAMETERS]
     warnings = []
     for name in values:
-        if name not in PARAMETERS and name not in ROS_PARAMETERS:
-            problem = unknown_name(name, [*PARAMETERS, *ROS_PARAMETERS])
+        if name not in known:
+            problem = unknown_name(name, known)
             if name not in shared:
                 raise ValueError(problem)
             warnings.append(problem)
     settings, options = (
         {name: values[name] for name in declarations(owner) if name in values}
-        for owner in (Settings, NodeOptions)
+        for owner in (kind, NodeOptions)
     )
-    return Settings(**settings), NodeOptions(**options), warnings
+    return kind(**settings), NodeOptions(**options), warnings

@@ -9,9 +9,8 @@ from launch.actions import DeclareLaunchArgument, Shutdown
 from launch_ros.actions import Node
 
 from balance_controller._share import shared_file
-from balance_controller.bags._parameter_file import Entry, node_parameters
 from balance_controller.control import Settings
-from balance_controller.control._options import split_parameters
+from balance_controller.parameters import Entry, node_parameters, split_parameters
 
 _PACKAGE = "balance_controller"
 _BOOLEANS = ["true", "false", "True", "False"]
@@ -57,7 +56,9 @@ def full_name(namespace: str, name: str) -> str:
 def controller_settings(context: LaunchContext) -> Settings:
     """Return the settings that the controller will read from params_file."""
     entries = _controller_parameters(context)
-    return split_parameters({name: entry.value for name, entry in entries.items()}, entries)[0]
+    return split_parameters(
+        Settings, {name: entry.value for name, entry in entries.items()}, entries
+    )[0]
 
 
 def controller_node(context: LaunchContext, **options: Any) -> Node:

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.node import Node
 
-from balance_controller.control._fields import checked_values, declarations
+from balance_controller.parameters import checked_values, declarations
 
 Options = TypeVar("Options")
 

@@ -13,7 +13,7 @@ from sensor_msgs.msg import Imu, JointState
 from std_msgs.msg import Header
 
 from balance_controller._checks import Array
-from balance_controller.control._fields import declare
+from balance_controller.parameters import declare
 from balance_controller.ros._simulator import Simulator, run_simulator
 from balance_controller.sim._options import SimulatorOptions
 

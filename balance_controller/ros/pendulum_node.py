@@ -4,7 +4,7 @@ import dataclasses
 import sys
 from typing import Any, ClassVar
 
-from balance_controller.control._fields import declare
+from balance_controller.parameters import declare
 from balance_controller.ros._simulator import Simulator, run_simulator
 from balance_controller.sim._options import SimulatorOptions
 from balance_controller.sim._pendulum_robot import PendulumRobot

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from balance_controller._checks import Array
-from balance_controller.control._fields import declare
+from balance_controller.parameters import declare
 
 MAX_PUSH = 100.0  # m/s
 

@@ -36,8 +36,7 @@ from balance_controller.bags._session import Choices
 from balance_controller.bags._topics import find_topics
 from balance_controller.bags.recording import Recorder
 from balance_controller.bags.replay import replay
-from balance_controller.control import Settings
-from balance_controller.control._supervisor import Supervisor
+from balance_controller.control import Settings, Supervisor
 
 EQUAL = "The replayed commands equal the recorded ones."
 WALL = 86_400_000 * MS  # from simulated time to that of a recorder on the wall clock

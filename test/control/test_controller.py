@@ -10,7 +10,7 @@ from scipy.spatial.transform import Rotation
 
 from balance_controller.contact import Contact
 from balance_controller.control import BalanceController, Settings, Status
-from balance_controller.sim.stances import FOOT, IDEAL, UP, Stance, boundary, random_stance
+from balance_controller.evaluation import FOOT, IDEAL, UP, Stance, boundary, random_stance
 
 STRATEGIES = ["full", "paper_3d", "paper_2d"]
 OMEGA = math.sqrt(9.80665 / 0.8)

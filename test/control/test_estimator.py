@@ -6,10 +6,9 @@ import math
 import numpy as np
 import pytest
 
-from balance_controller.control import Settings, Status
-from balance_controller.control._supervisor import Supervisor
+from balance_controller.control import Settings, Status, Supervisor
+from balance_controller.evaluation import FOOT, Stance
 from balance_controller.sim.pendulum import Pendulum
-from balance_controller.sim.stances import FOOT, Stance
 
 TICK = 2_000_000
 NOISY = Stance(settings=Settings(), noise=(1e-3, 1e-2))

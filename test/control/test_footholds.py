@@ -7,7 +7,7 @@ from scipy.spatial.transform import Rotation
 
 from balance_controller.contact import Contact
 from balance_controller.control import Settings, rank_footholds
-from balance_controller.sim.stances import FOOT, Stance
+from balance_controller.evaluation import FOOT, Stance
 
 PUSH, SETTINGS = [0.6, 0, 0], Settings()
 

@@ -7,9 +7,8 @@ import pytest
 
 from balance_controller.contact import Contact
 from balance_controller.control import BalanceController, Settings, Status
-from balance_controller.sim.baseline import BaselineController
+from balance_controller.evaluation import FOOT, BaselineController, Stance, boundary, random_stance
 from balance_controller.sim.pendulum import Pendulum
-from balance_controller.sim.stances import FOOT, Stance, boundary, random_stance
 
 LIMITS = [
     ((1, 0, 0), 0.4548),

@@ -4,7 +4,7 @@ import math
 import pytest
 
 from balance_controller.control import Settings, Status
-from balance_controller.sim.stances import FOOT, Stance
+from balance_controller.evaluation import FOOT, Stance
 
 
 @pytest.mark.parametrize("height", [0.05, 0.3, 1.1, 3])

@@ -4,9 +4,8 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from balance_controller.control import Settings, Status
-from balance_controller.control._supervisor import Supervisor
-from balance_controller.sim.stances import FOOT
+from balance_controller.control import Settings, Status, Supervisor
+from balance_controller.evaluation import FOOT
 
 MS, START = 10**6, 1000 * 10**9
 UP, STILL = (0, 0, 0.8), (0, 0, 0)

@@ -4,9 +4,9 @@ import codecs
 
 import pytest
 
-from balance_controller.bags._parameter_file import node_parameters
 from balance_controller.bags._parameters import load_settings, parameter_text
 from balance_controller.control import Settings
+from balance_controller.parameters import node_parameters
 
 NODE = "/lab/atlas/balance_controller"
 PLAIN = "/**:\n  ros__parameters:\n    # in kg, ±1\n    mass: 42\n    cop_margin: 1e-3\n"

@@ -14,7 +14,7 @@ from peers import xyz
 from sensor_msgs.msg import Imu, JointState
 
 from balance_controller._share import shared_file
-from balance_controller.control._fields import declarations
+from balance_controller.parameters import declarations
 from balance_controller.ros.humanoid_node import HumanoidOptions
 from balance_controller.sim._options import SimulatorOptions
 

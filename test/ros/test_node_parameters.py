@@ -14,7 +14,8 @@ from rig import NODE, Rig
 
 from balance_controller._share import shared_file
 from balance_controller.control import Status
-from balance_controller.control._options import PARAMETERS, ROS_PARAMETERS
+from balance_controller.parameters import ROS_PARAMETERS
+from balance_controller.ros._node.parameters import PARAMETERS
 
 SHIPPED = shared_file("config/balance_controller.yaml")
 DEFAULTS = {name: declaration.default for name, declaration in PARAMETERS.items()}

@@ -16,8 +16,8 @@ from peers import header, nanoseconds, xyz
 from rclpy.time import Time
 from rosgraph_msgs.msg import Clock
 
-from balance_controller.control._fields import declarations
 from balance_controller.msg import BalanceCommand
+from balance_controller.parameters import declarations
 from balance_controller.ros.pendulum_node import PendulumOptions
 
 SIMULATOR = "balance_controller.ros.pendulum_node"

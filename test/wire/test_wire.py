@@ -19,8 +19,7 @@ from balance_controller import _wire
 from balance_controller._wire import outputs
 from balance_controller._wire.inputs import MAX_POSES
 from balance_controller.contact import MAX_POINTS
-from balance_controller.control import Command, Settings, Status
-from balance_controller.control._supervisor import Supervisor
+from balance_controller.control import Command, Settings, Status, Supervisor
 from balance_controller.msg import BalanceCommand
 
 STAMP = 1_700_000_000_987_654_321

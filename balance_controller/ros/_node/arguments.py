@@ -8,7 +8,7 @@ from pathlib import Path
 
 from rclpy.utilities import remove_ros_args
 
-from balance_controller.bags._parameter_file import applies, read_sections
+from balance_controller.parameters import applies, read_sections
 
 
 def inspect(argv: Sequence[str], node: str) -> tuple[set[str], list[str]]:

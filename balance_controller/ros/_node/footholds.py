@@ -9,7 +9,7 @@ from balance_controller import _wire
 from balance_controller._checks import FARTHEST, Array
 from balance_controller._wire.cdr import pack_stamped
 from balance_controller.control import rank_footholds
-from balance_controller.control._options import NodeOptions
+from balance_controller.parameters import NodeOptions
 from balance_controller.ros._node import topics
 from balance_controller.ros._node.chores import Steps
 from balance_controller.ros._node.log import Log

@@ -10,8 +10,8 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.lifecycle import LifecycleNode, LifecycleState, TransitionCallbackReturn
 from rclpy.signals import SignalHandlerOptions
 
-from balance_controller.control._options import NodeOptions
-from balance_controller.control._supervisor import Supervisor
+from balance_controller.control import Supervisor
+from balance_controller.parameters import NodeOptions
 from balance_controller.ros._node import arguments, parameters, realtime
 from balance_controller.ros._node.chores import Chores
 from balance_controller.ros._node.diagnostics import Diagnostics

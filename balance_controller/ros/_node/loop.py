@@ -6,8 +6,7 @@ from rclpy.node import Node
 
 from balance_controller import _wire
 from balance_controller._wire import outputs
-from balance_controller.control import Command, Status
-from balance_controller.control._supervisor import Supervisor
+from balance_controller.control import Command, Status, Supervisor
 from balance_controller.ros._node import topics
 from balance_controller.ros._node.log import Log
 

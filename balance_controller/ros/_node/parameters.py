@@ -9,13 +9,15 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter, parameter_value_to_python
 
 from balance_controller.control import Settings
-from balance_controller.control._fields import Declaration
-from balance_controller.control._options import (
-    PARAMETERS,
+from balance_controller.parameters import (
     ROS_PARAMETERS,
+    Declaration,
     NodeOptions,
+    declarations,
     split_parameters,
 )
+
+PARAMETERS = declarations(Settings, NodeOptions)
 
 _SWITCH = Declaration(False, "")
 
@@ -104,7 +106,7 @@ def _values(node: Node) -> dict[str, Any]:
 
 
 def _check(values: dict[str, Any], shared: Collection[str] = ()) -> tuple[Configuration, list[str]]:
-    settings, options, warnings = split_parameters(values, shared)
+    settings, options, warnings = split_parameters(Settings, values, shared)
     for name in values.keys() & ROS_PARAMETERS:
         _SWITCH.check(name, values[name])
     return Configuration(settings, options, values["use_sim_time"]), warnings

@@ -7,7 +7,7 @@ import threading
 from collections.abc import Callable
 from typing import Any
 
-from balance_controller.control._options import NodeOptions
+from balance_controller.parameters import NodeOptions
 
 _MCL_CURRENT_AND_FUTURE = 3
 

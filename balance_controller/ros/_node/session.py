@@ -2,9 +2,8 @@
 
 from rclpy.node import Node
 
-from balance_controller.control import Status
-from balance_controller.control._options import NodeOptions
-from balance_controller.control._supervisor import Supervisor
+from balance_controller.control import Status, Supervisor
+from balance_controller.parameters import NodeOptions
 from balance_controller.ros._node.chores import Chores, Steps
 from balance_controller.ros._node.footholds import Footholds
 from balance_controller.ros._node.log import Log

@@ -10,9 +10,8 @@ from numpy.typing import ArrayLike
 
 from balance_controller._checks import as_vector
 from balance_controller._share import shared_file
-from balance_controller.control import Command, Settings, Status, rank_footholds
-from balance_controller.control._options import NodeOptions, split_parameters
-from balance_controller.control._supervisor import Supervisor
+from balance_controller.control import Command, Settings, Status, Supervisor, rank_footholds
+from balance_controller.parameters import NodeOptions, split_parameters
 from balance_controller.sim.humanoid._robot import Humanoid
 from balance_controller.sim.robot import Observation
 
@@ -27,7 +26,9 @@ _ONE_FOOT = {"target_height": 0.82, "height_min": 0.8, "stiffness_max": 16.0}
 def shipped_parameters(stance: str = "two_feet") -> tuple[Settings, NodeOptions]:
     """Return what config/jvrc1.yaml gives the balance node, adapted if on one foot."""
     sections = yaml.safe_load(shared_file("config/jvrc1.yaml").read_text(encoding="utf-8"))
-    settings, options, _ = split_parameters(sections["/**/balance_controller"]["ros__parameters"])
+    settings, options, _ = split_parameters(
+        Settings, sections["/**/balance_controller"]["ros__parameters"]
+    )
     return settings.replace(**_ONE_FOOT) if stance == "one_foot" else settings, options
 
 

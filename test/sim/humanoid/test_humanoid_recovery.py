@@ -7,9 +7,8 @@ import pytest
 
 pytest.importorskip("balance_controller.sim.humanoid", exc_type=ModuleNotFoundError)
 
-from balance_controller.control import Status
-from balance_controller.control._supervisor import Supervisor
-from balance_controller.sim.baseline import BaselineController
+from balance_controller.control import Status, Supervisor
+from balance_controller.evaluation import BaselineController
 from balance_controller.sim.humanoid._geometry import SOLE_LENGTH, SOLE_WIDTH
 from balance_controller.sim.humanoid._ground import Ground
 from balance_controller.sim.humanoid._robot import Humanoid
