@@ -31,6 +31,7 @@
     state_timeout: 0.1  # s
     contact_timeout: 0.0  # s; 0 means never, for contacts that are sent only on change
     actuation_delay: 0.0  # s from a command to the force that it asks for
+    actuation_lag: 0.0  # s, time constant with which the force then follows
     velocity_filter: 0.0  # s, time constant; 0 turns it off
     estimator_time: 0.0  # s, time constant for CoM offset and force error; 0 turns it off
     twist_frame: child  # child, as Odometry defines it, or world

@@ -82,6 +82,9 @@ class Settings:
     actuation_delay: float = declare(
         0.0, "Time from a command to the force that it asks for.", unit="s", bounds=(0, 0.5)
     )
+    actuation_lag: float = declare(
+        0.0, "Time constant with which the force then follows.", unit="s", bounds=(0, 0.5)
+    )
     velocity_filter: float = declare(
         0.0, "Time constant of the velocity filter; 0 turns it off.", unit="s", bounds=(0, 1)
     )

@@ -8,12 +8,13 @@ from balance_controller.parameters import declare
 from balance_controller.ros._simulator import Simulator, run_simulator
 from balance_controller.sim._options import SimulatorOptions
 from balance_controller.sim._pendulum_robot import PendulumRobot
+from balance_controller.sim.plant import Flaws
 
 __all__ = ["main"]
 
 
 @dataclasses.dataclass(frozen=True)
-class PendulumOptions(SimulatorOptions):
+class PendulumOptions(Flaws, SimulatorOptions):
     """Names shared with the controller mean the same, so one `/**` file can set both."""
 
     target_height: float = declare(
@@ -34,7 +35,7 @@ class PendulumSimulator(Simulator[PendulumOptions]):
         super().__init__("pendulum_sim", PendulumOptions, overrides)
         options = self.options
         self.robot = PendulumRobot(
-            options.target_height, options.foot_length, options.foot_width, options.gravity
+            options.target_height, options.foot_length, options.foot_width, options.gravity, options
         )
 
 

@@ -5,6 +5,7 @@ import numpy as np
 from balance_controller._checks import Array
 from balance_controller.control import Command
 from balance_controller.sim.pendulum import Pendulum
+from balance_controller.sim.plant import Flaws, Plant
 from balance_controller.sim.robot import Observation
 
 # Lengths of the leg, relative to the standing height, outside which the robot has fallen.
@@ -15,29 +16,35 @@ class PendulumRobot:
     """Holds the last command that was in control, as far as a foot can: the CoP stays on it."""
 
     def __init__(
-        self, height: float, foot_length: float, foot_width: float, gravity: float
+        self,
+        height: float,
+        foot_length: float,
+        foot_width: float,
+        gravity: float,
+        flaws: Flaws | None = None,
     ) -> None:
         self._height = height
         self._body = Pendulum((0.0, 0.0, height), gravity=gravity)
         self._corner = np.array([foot_length / 2, foot_width / 2, 0.0])
         self._foot = self._corner * [(1, 1, 0), (-1, 1, 0), (-1, -1, 0), (1, -1, 0)]
-        self._stiffness = gravity / height
-        self._cop = np.zeros(3)
+        self._plant = Plant(self._body, flaws or Flaws(), np.zeros(3))
 
     @property
     def fallen(self) -> bool:
         position = self._body.position
         upright = position[2] > _SHORTEST * self._height
-        return not (upright and np.linalg.norm(position - self._cop) < _LONGEST * self._height)
+        return not (
+            upright and np.linalg.norm(position - self._plant.cop) < _LONGEST * self._height
+        )
 
     def observe(self) -> Observation:
-        return Observation(self._body.position, self._body.velocity, self._foot)
+        return Observation(*self._plant.measure(), self._foot)
 
     def push(self, velocity_change: Array) -> None:
         self._body.velocity = self._body.velocity + velocity_change
 
     def advance(self, command: Command | None, duration: float) -> None:
         if command is not None and command.status.in_control:
-            self._stiffness = max(command.stiffness, 0.0)  # a foot cannot pull
-            self._cop = np.clip(command.cop, -self._corner, self._corner)
-        self._body.advance(self._stiffness, self._cop, duration)
+            stiffness = max(command.stiffness, 0.0)  # a foot cannot pull
+            self._plant.send(stiffness, np.clip(command.cop, -self._corner, self._corner))
+        self._plant.advance(duration)

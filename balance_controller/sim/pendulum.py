@@ -16,6 +16,7 @@ class Pendulum:
     ) -> None:
         self.position: Array = as_vector("position", position)
         self.velocity: Array = as_vector("velocity", velocity)
+        self.gravity = gravity
         self._gravity = np.array([0.0, 0.0, -gravity])
 
     def advance(self, stiffness: float, cop: Array, duration: float) -> None:
