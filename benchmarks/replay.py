@@ -18,8 +18,8 @@ from pathlib import Path
 import numpy as np
 
 from balance_controller._wire import encode_command
-from balance_controller.bags._types import COMMAND, POLYGON, STATE
-from balance_controller.bags.recording import Recorder
+from balance_controller.bags.formats import Recorder
+from balance_controller.bags.formats.msgs import COMMAND, POLYGON, STATE
 from balance_controller.control import Settings, Supervisor
 from balance_controller.sim.pendulum import Pendulum
 

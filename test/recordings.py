@@ -9,7 +9,15 @@ from rosbags import rosbag1, rosbag2
 from rosbags.typesys import Stores, get_typestore
 
 from balance_controller import _wire
-from balance_controller.bags._types import CLOCK, CLOUD, COMMAND, POLYGON, STATE, TARGET, typestore
+from balance_controller.bags.formats.msgs import (
+    CLOCK,
+    CLOUD,
+    COMMAND,
+    POLYGON,
+    STATE,
+    TARGET,
+    typestore,
+)
 from balance_controller.control import Settings, Supervisor
 from balance_controller.sim.pendulum import Pendulum
 

@@ -49,7 +49,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from balance_controller._share import shared_file
-    from balance_controller.bags._parameters import load_settings
+    from balance_controller.bags import load_settings
     from balance_controller.ros._closed_loop import run_closed_loop
 
     overrides = _overrides(arguments)
@@ -63,7 +63,7 @@ def run(arguments: argparse.Namespace) -> int:
     with contextlib.ExitStack() as stack:
         record = None
         with _optional("Recording", files):
-            from balance_controller.bags.recording import Recorder
+            from balance_controller.bags.formats import Recorder
 
             record = stack.enter_context(Recorder(output / _BAG, settings)).write
             files["Recording"] = str(output / _BAG)

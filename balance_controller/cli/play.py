@@ -38,9 +38,8 @@ def run(arguments: argparse.Namespace) -> int:
     if not arguments.wait >= 0:
         raise ValueError(f"--wait must be 0 or more seconds, not {arguments.wait}")
 
-    from balance_controller.bags._bag import Bag
-    from balance_controller.bags._clock import choose_clock
-    from balance_controller.bags._topics import find_topics
+    from balance_controller.bags.formats import Bag
+    from balance_controller.bags.replay import choose_clock, find_topics
     from balance_controller.ros._player import Player
 
     with options.stopped_like_ctrl_c(), Bag(arguments.bag) as bag:

@@ -22,14 +22,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     """Replay, and print the verdict."""
-    from balance_controller.bags._session import Choices
-    from balance_controller.bags.replay import BAG, REPORT, TABLE, replay
+    from balance_controller.bags.replay import BAG, TABLE, Choices
+    from balance_controller.bags.report import REPORT, write_replay
 
     topics = options.chosen_topics(arguments)
     choices = Choices(
         arguments.params, arguments.set, arguments.node, topics, arguments.clock, progress=True
     )
     with options.stopped_like_ctrl_c(), options.seldom_collecting():
-        print(replay(arguments.bag, arguments.output, choices, overwrite=arguments.force))
+        print(write_replay(arguments.bag, arguments.output, choices, overwrite=arguments.force))
     print("Wrote", ", ".join(str(arguments.output / name) for name in (BAG, TABLE, REPORT)))
     return 0

@@ -22,8 +22,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     """Write the page, and print its verdict."""
-    from balance_controller.bags._files import bag_path
-    from balance_controller.bags._session import Choices
+    from balance_controller.bags.formats import bag_path
+    from balance_controller.bags.replay import Choices
     from balance_controller.bags.report import write_report
 
     bag = bag_path(arguments.bag).resolve()

@@ -13,17 +13,15 @@ from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import PointCloud2
 
 from balance_controller._wire.cdr import SECOND
-from balance_controller.bags import _types
-from balance_controller.bags._bag import Bag
-from balance_controller.bags._schedule import steps
-from balance_controller.bags._topics import INPUT_NAMES, Topics
+from balance_controller.bags.formats import Bag, msgs
+from balance_controller.bags.replay import INPUT_NAMES, Topics, steps
 
 _CLASSES = {
-    _types.STATE: Odometry,
-    _types.POLYGON: PolygonStamped,
-    _types.CLOUD: PointCloud2,
-    _types.TARGET: PointStamped,
-    _types.FOOTHOLDS: PoseArray,
+    msgs.STATE: Odometry,
+    msgs.POLYGON: PolygonStamped,
+    msgs.CLOUD: PointCloud2,
+    msgs.TARGET: PointStamped,
+    msgs.FOOTHOLDS: PoseArray,
 }
 _CLOCK_PERIOD = SECOND // 1000  # where the bag has no /clock
 _LONGEST_PAUSE = 10 * SECOND
@@ -50,7 +48,7 @@ class Player:
         kept = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
         self._publishers = {
             kind: self._node.create_publisher(
-                _CLASSES[kind], INPUT_NAMES[kind], 100 if kind == _types.STATE else kept
+                _CLASSES[kind], INPUT_NAMES[kind], 100 if kind == msgs.STATE else kept
             )
             for kind in topics.inputs
             if kind in _CLASSES
@@ -70,7 +68,7 @@ class Player:
 
     def wait_for_node(self, seconds: float) -> list[str]:
         """Wait for a subscriber to the state. Return what else the user should know."""
-        state, deadline = self._publishers[_types.STATE], time.monotonic() + seconds
+        state, deadline = self._publishers[msgs.STATE], time.monotonic() + seconds
         while seconds and not state.get_subscription_count():
             if time.monotonic() > deadline:
                 raise TimeoutError(

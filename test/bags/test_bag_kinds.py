@@ -15,7 +15,7 @@ import lz4.frame
 from recordings import MS, START, files, polygon, standing, state, write, write_ros1
 from rosbags.rosbag2 import Reader
 
-from balance_controller.bags._bag import Bag
+from balance_controller.bags.formats import Bag
 
 REAL = Path(__file__).parents[3] / "shared" / "bags"
 ROWS = standing(300)

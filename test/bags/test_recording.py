@@ -14,10 +14,9 @@ from recordings import MS, START, standing, state
 from rosbags.rosbag2 import Reader
 
 from balance_controller._wire import encode_command
-from balance_controller.bags._bag import Bag
-from balance_controller.bags._sample import Sample, read_sample, stamp_of
-from balance_controller.bags._types import COMMAND, STATE, typestore
-from balance_controller.bags.recording import Recorder
+from balance_controller.bags.formats import Bag, Recorder
+from balance_controller.bags.formats.msgs import COMMAND, STATE, typestore
+from balance_controller.bags.formats.sample import Sample, read_sample, stamp_of
 from balance_controller.control import Command, Status
 
 COMMAND_OF_COUNTS = Command(

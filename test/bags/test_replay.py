@@ -30,12 +30,8 @@ from rosbags.highlevel import AnyReader
 from rosbags.typesys import get_types_from_msg
 
 from balance_controller import _wire
-from balance_controller.bags import _schedule, _types
-from balance_controller.bags._bag import Bag
-from balance_controller.bags._session import Choices
-from balance_controller.bags._topics import find_topics
-from balance_controller.bags.recording import Recorder
-from balance_controller.bags.replay import replay
+from balance_controller.bags.formats import Bag, Recorder, msgs
+from balance_controller.bags.replay import Choices, _schedule, find_topics, replay
 from balance_controller.control import Settings, Supervisor
 
 EQUAL = "The replayed commands equal the recorded ones."
@@ -56,7 +52,7 @@ def run(tmp_path):
 
 def commands(rows):
     """Return the bytes of the commands, but for their compute time."""
-    return [data[:-8] for _, _, kind, data in rows if kind == _types.COMMAND]
+    return [data[:-8] for _, _, kind, data in rows if kind == msgs.COMMAND]
 
 
 def written(output, topic=None):
@@ -74,7 +70,7 @@ def answered(ticks, deaf=(), contact_at=0):
         if tick not in deaf:
             _wire.feed_state(supervisor, data)
         command = _wire.encode_command(supervisor.tick(now), now, "world", 1e-5)
-        rows.append((now, COMMAND_TOPIC, _types.COMMAND, command))
+        rows.append((now, COMMAND_TOPIC, msgs.COMMAND, command))
     return rows
 
 
@@ -111,7 +107,7 @@ def test_a_tick_uses_the_state_that_the_node_used_not_the_newest_recorded(run):
         _wire.feed_state(supervisor, states[i - i % 6][1])
         now = START + MS * i + 1234567
         command = _wire.encode_command(supervisor.tick(now), now, "world", 1e-5)
-        rows.append((now, COMMAND_TOPIC, _types.COMMAND, command))
+        rows.append((now, COMMAND_TOPIC, msgs.COMMAND, command))
     assert EQUAL in run(sorted(rows))[1]
 
 
@@ -283,5 +279,5 @@ def test_a_frame_name_stays_text_in_the_csv(run, frame):
 
 def test_the_embedded_command_type_is_the_message_file():
     text = (Path(__file__).parents[2] / "msg" / "BalanceCommand.msg").read_text()
-    declared = get_types_from_msg(text, _types.COMMAND)[_types.COMMAND]
-    assert _types.typestore().fielddefs[_types.COMMAND] == declared
+    declared = get_types_from_msg(text, msgs.COMMAND)[msgs.COMMAND]
+    assert msgs.typestore().fielddefs[msgs.COMMAND] == declared

@@ -13,13 +13,11 @@ pytest.importorskip("rosbags")
 from recordings import COMMAND_TOPIC, FOOT, MS, START, lockstep, polygon, standing, write
 
 from balance_controller._wire import encode_command
-from balance_controller.bags import _thinning
-from balance_controller.bags._bag import Bag
-from balance_controller.bags._findings import Findings
-from balance_controller.bags._session import Choices, Session
-from balance_controller.bags._types import COMMAND
-from balance_controller.bags.replay import replay
-from balance_controller.bags.report import write_report
+from balance_controller.bags.formats import Bag
+from balance_controller.bags.formats.msgs import COMMAND
+from balance_controller.bags.replay import Choices, Session, replay
+from balance_controller.bags.report import _thinning, write_report
+from balance_controller.bags.report._findings import Findings
 from balance_controller.contact import Contact
 from balance_controller.control import Command, Status
 

@@ -4,9 +4,9 @@ pytest.importorskip("rosbags")
 
 from recordings import START, cloud, polygon, state, target, write
 
-from balance_controller.bags._bag import Bag
-from balance_controller.bags._topics import find_topics
-from balance_controller.bags._types import COMMAND
+from balance_controller.bags.formats import Bag
+from balance_controller.bags.formats.msgs import COMMAND
+from balance_controller.bags.replay import find_topics
 
 STATE, POLYGON, CLOUD, POINT = state(START), polygon(START), cloud(START), target(START)
 COMMANDS = COMMAND, bytes(8)

@@ -16,7 +16,7 @@ from rclpy.serialization import deserialize_message
 
 from balance_controller import cli
 from balance_controller._wire import decode_command
-from balance_controller.bags._bag import Bag
+from balance_controller.bags.formats import Bag
 from balance_controller.control import Status
 from balance_controller.msg import BalanceCommand
 

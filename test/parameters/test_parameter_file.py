@@ -4,7 +4,7 @@ import codecs
 
 import pytest
 
-from balance_controller.bags._parameters import load_settings, parameter_text
+from balance_controller.bags import load_settings, parameter_text
 from balance_controller.control import Settings
 from balance_controller.parameters import node_parameters
 

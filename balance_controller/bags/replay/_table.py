@@ -5,8 +5,8 @@ import re
 from typing import TextIO
 
 from balance_controller._wire.cdr import SECOND
-from balance_controller.bags._sample import COMPUTE_TIME, COP, MARGIN, STATUS, STIFFNESS
-from balance_controller.bags._session import Outcome
+from balance_controller.bags.formats.sample import COMPUTE_TIME, COP, MARGIN, STATUS, STIFFNESS
+from balance_controller.bags.replay._session import Outcome
 from balance_controller.control import Status
 
 _COLUMNS = (

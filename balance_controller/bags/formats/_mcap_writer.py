@@ -8,8 +8,8 @@ import zlib
 from collections import Counter
 from pathlib import Path
 
-from balance_controller.bags._mcap import MAGIC, Opcode
-from balance_controller.bags._storage import zstd
+from balance_controller.bags.formats._mcap import MAGIC, Opcode
+from balance_controller.bags.formats._storage import zstd
 
 _CHUNK_BYTES = 1 << 20
 _MESSAGE = struct.Struct("<BQH4xQQ")  # opcode, length, channel, log time, publish time

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from balance_controller._checks import Array
-from balance_controller.bags import _sample as column
-from balance_controller.bags._verdict import in_control
+from balance_controller.bags.formats import sample as column
+from balance_controller.bags.report._verdict import in_control
 from balance_controller.control import Status
 
 # From the bottom of the plot up. Thinning keeps the extremes, so the worst comes last.

@@ -5,7 +5,7 @@ from pathlib import Path, PureWindowsPath
 
 import yaml
 
-from balance_controller.bags._storage import Contents
+from balance_controller.bags.formats._storage import Contents
 
 _SUFFIX = re.compile(r"(\.(mcap|db3)(\.zstd?)?|\.bag(\.active)?)$", re.IGNORECASE)
 _METADATA = "metadata.yaml"

@@ -9,7 +9,14 @@ from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import Any
 
-from balance_controller.bags._storage import Block, Contents, Message, Topic, read_at, text_of
+from balance_controller.bags.formats._storage import (
+    Block,
+    Contents,
+    Message,
+    Topic,
+    read_at,
+    text_of,
+)
 
 MAGIC = b"SQLite format 3\0"
 _BLOCK_ROWS = 2000

@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
-from balance_controller.bags._storage import (
+from balance_controller.bags.formats._storage import (
     Block,
     Contents,
     Message,

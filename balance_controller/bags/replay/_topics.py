@@ -3,25 +3,23 @@
 import dataclasses
 from collections.abc import Iterable, Mapping
 
-from balance_controller.bags import _types
-from balance_controller.bags._bag import Bag
-from balance_controller.bags._storage import Topic
+from balance_controller.bags.formats import Bag, Topic, msgs
 
 NODE_NAME = "balance_controller"
 REPLAYED_COMMAND = "/replay/command"
 EARLIER_REPLAYED_COMMAND = "/replay/previous_command"
 INPUT_NAMES = {
-    _types.STATE: "com_state",
-    _types.POLYGON: "contact_polygon",
-    _types.CLOUD: "contact_points",
-    _types.TARGET: "com_target",
-    _types.FOOTHOLDS: "foothold_candidates",
+    msgs.STATE: "com_state",
+    msgs.POLYGON: "contact_polygon",
+    msgs.CLOUD: "contact_points",
+    msgs.TARGET: "com_target",
+    msgs.FOOTHOLDS: "foothold_candidates",
 }
 _ROLE_TYPES = {
-    "state": (_types.STATE,),
-    "contact": (_types.POLYGON, _types.CLOUD),
-    "target": (_types.TARGET,),
-    "command": (_types.COMMAND,),
+    "state": (msgs.STATE,),
+    "contact": (msgs.POLYGON, msgs.CLOUD),
+    "target": (msgs.TARGET,),
+    "command": (msgs.COMMAND,),
 }
 
 
@@ -71,13 +69,13 @@ def find_topics(
     found = [*state, *finder.find("contact")]
     # Beside a state of the usual name, a lone point is more likely a click in RViz than a target.
     found += finder.find("target", by_type=not (state and _usual(state[0])))
-    found += [t for t in finder.candidates([_types.FOOTHOLDS]) if _usual(t)][:1]
-    found += [t for t in finder.candidates([_types.CLOCK]) if t.name.strip("/") == "clock"][:1]
+    found += [t for t in finder.candidates([msgs.FOOTHOLDS]) if _usual(t)][:1]
+    found += [t for t in finder.candidates([msgs.CLOCK]) if t.name.strip("/") == "clock"][:1]
 
     recorded = replayed = None
     if commands:
         recorded = next(iter(finder.find("command")), None)
-        own = [t for t in finder.candidates([_types.COMMAND]) if t.name == REPLAYED_COMMAND]
+        own = [t for t in finder.candidates([msgs.COMMAND]) if t.name == REPLAYED_COMMAND]
         if own and chosen.get("command") is None:
             recorded, replayed = (recorded, own[0]) if recorded else (own[0], None)
     if not node:
@@ -126,13 +124,13 @@ class _Finder:
     def candidates(self, types: Iterable[str]) -> list[Topic]:
         """Return the readable topics of these types, but for those of other robots."""
         topics = [t for t, count in self._bag.topics.items() if count and t.encoding == "cdr"]
-        robots = {_namespace(t.name) for t in topics if t.type == _types.STATE and _usual(t)}
+        robots = {_namespace(t.name) for t in topics if t.type == msgs.STATE and _usual(t)}
 
         def ours(topic: Topic) -> bool:
             owners = [robot for robot in robots if _absolute(topic.name).startswith(robot + "/")]
             if self.namespace not in robots or not owners:
                 return True
-            common = topic.type == _types.CLOCK or topic.name == REPLAYED_COMMAND
+            common = topic.type == msgs.CLOCK or topic.name == REPLAYED_COMMAND
             return common or max(owners, key=len) == self.namespace
 
         return sorted(topic for topic in topics if topic.type in types and ours(topic))
@@ -153,7 +151,7 @@ def _usual(topic: Topic) -> bool:
 
 
 def _is_cop_output(topic: Topic) -> bool:
-    return topic.type == _types.TARGET and topic.name.endswith("/cop")
+    return topic.type == msgs.TARGET and topic.name.endswith("/cop")
 
 
 def _absolute(name: str) -> str:

@@ -9,7 +9,7 @@ from typing import BinaryIO, NamedTuple
 
 from rosbags.serde import SerdeError
 
-from balance_controller.bags._storage import (
+from balance_controller.bags.formats._storage import (
     Block,
     Contents,
     Message,
@@ -18,7 +18,7 @@ from balance_controller.bags._storage import (
     read_at,
     text_of,
 )
-from balance_controller.bags._types import FOOTHOLDS, POLYGON, typestore
+from balance_controller.bags.formats.msgs import FOOTHOLDS, POLYGON, typestore
 
 MAGIC = b"#ROSBAG V2.0\n"
 _MESSAGE, _BAG_HEADER, _CHUNK, _CONNECTION = b"\2", b"\3", b"\5", b"\7"

@@ -9,9 +9,9 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from balance_controller.bags import _mcap, _ros1, _sqlite
-from balance_controller.bags._files import bag_path, storage_files
-from balance_controller.bags._storage import (
+from balance_controller.bags.formats import _mcap, _ros1, _sqlite
+from balance_controller.bags.formats._files import bag_path, storage_files
+from balance_controller.bags.formats._storage import (
     ZSTD_MAGIC,
     Contents,
     Message,

@@ -10,12 +10,11 @@ from collections import defaultdict, deque
 from collections.abc import Callable, Iterator
 
 from balance_controller._wire.cdr import SECOND
-from balance_controller.bags import _clock, _types
-from balance_controller.bags._bag import Bag
-from balance_controller.bags._clock import Tick
-from balance_controller.bags._sample import IN_CONTROL, STATUS, stamp_of
-from balance_controller.bags._storage import Topic
-from balance_controller.bags._topics import Topics
+from balance_controller.bags.formats import Bag, Topic, msgs
+from balance_controller.bags.formats.sample import IN_CONTROL, STATUS, stamp_of
+from balance_controller.bags.replay import _clock
+from balance_controller.bags.replay._clock import Tick
+from balance_controller.bags.replay._topics import Topics
 from balance_controller.control import Status
 
 _LOOKAHEAD = SECOND  # how far a busy recorder may have one topic behind another
@@ -23,7 +22,7 @@ _NEAR = SECOND // 10
 _STATE_WAS_VALID = (*IN_CONTROL, Status.STALE.value, Status.NO_CONTACT.value)
 _number = operator.attrgetter("number")
 _WAITING = Status.WAITING.value
-_CONTACTS = _types.POLYGON, _types.CLOUD
+_CONTACTS = msgs.POLYGON, msgs.CLOUD
 _MAX_WAITING = 20_000  # messages or ticks
 _MAX_WAITING_BYTES = 1 << 26
 _LONGEST_STEP = 86_400 * SECOND  # beyond this, the clock was set
@@ -98,7 +97,7 @@ class _Waiting:
         """Keep a message. Return whether too much is waiting."""
         self._count += 1
         self._bytes += len(item.data)
-        (self._states if item.topic.type == _types.STATE else self._others[item.topic]).append(item)
+        (self._states if item.topic.type == msgs.STATE else self._others[item.topic]).append(item)
         return self._count > _MAX_WAITING or self._bytes > _MAX_WAITING_BYTES
 
     def step(self, tick: Tick, number: int) -> Step:
@@ -116,7 +115,7 @@ class _Waiting:
         for topic, queue in self._others.items():
             if status == _WAITING and topic.type in _CONTACTS and self._withholds_contact():
                 continue
-            by_stamp = lockstep and topic.type != _types.TARGET  # which comes from elsewhere
+            by_stamp = lockstep and topic.type != msgs.TARGET  # which comes from elsewhere
             while queue:
                 head = queue[0]
                 if by_stamp and now < head.stamp <= now + _NEAR:

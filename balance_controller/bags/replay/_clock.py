@@ -6,11 +6,9 @@ import statistics
 from collections.abc import Callable, Iterable, Iterator
 
 from balance_controller._wire.cdr import SECOND
-from balance_controller.bags import _types
-from balance_controller.bags._bag import Bag
-from balance_controller.bags._sample import STATE_AGE, Sample, read_sample, stamp_of
-from balance_controller.bags._storage import Message, Topic
-from balance_controller.bags._topics import Topics
+from balance_controller.bags.formats import Bag, Message, Topic, msgs
+from balance_controller.bags.formats.sample import STATE_AGE, Sample, read_sample, stamp_of
+from balance_controller.bags.replay._topics import Topics
 
 CLOCKS = {
     "commands": "at the stamps of the commands in the bag",
@@ -37,14 +35,14 @@ Events = Iterator[Message | Tick]
 
 def choose_clock(bag: Bag, topics: Topics, asked: str | None) -> str:
     """Return the key in CLOCKS that was asked for, or else the one that suits the bag."""
-    clock = topics.inputs.get(_types.CLOCK)
+    clock = topics.inputs.get(msgs.CLOCK)
     if asked is not None and asked not in CLOCKS:
         raise ValueError(f"the clock must be one of {', '.join(CLOCKS)}, not {asked!r}")
     if (asked == "commands" and not topics.recorded) or (asked == "topic" and not clock):
         raise ValueError(f"--clock {asked} ticks {CLOCKS[asked]}, but {bag.path} has none")
     if asked or topics.recorded:
         return asked or "commands"
-    state, now = topics.inputs[_types.STATE], None
+    state, now = topics.inputs[msgs.STATE], None
     to_received, to_clock = [], []
     for received, topic, data in bag.messages([state, clock] if clock else [state]):
         if topic == clock:
@@ -87,7 +85,7 @@ def at_clock_messages(messages: Iterable[Message], period: int) -> Events:
     due = None
     for message in messages:
         yield message
-        if message[1].type == _types.CLOCK:
+        if message[1].type == msgs.CLOCK:
             now = stamp_of(message[2])
             if due is None or now < due - period:
                 due = now
@@ -108,7 +106,7 @@ def on_a_grid(
             received, now = latest_received + period, latest + period
         elif not stamps:
             received = now = message[0]
-        elif message[1].type != _types.STATE or not (now := stamp_of(message[2])):
+        elif message[1].type != msgs.STATE or not (now := stamp_of(message[2])):
             yield message
             continue
         else:

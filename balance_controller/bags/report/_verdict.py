@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from balance_controller._checks import Array
 from balance_controller._wire.cdr import SECOND
-from balance_controller.bags._sample import (
+from balance_controller.bags.formats.sample import (
     COMPUTE_TIME,
     COP,
     IN_CONTROL,

@@ -15,11 +15,11 @@ import numpy as np
 from plotly.offline import get_plotlyjs
 
 from balance_controller._wire.cdr import SECOND
-from balance_controller.bags._clock import CLOCKS
-from balance_controller.bags._findings import Findings
-from balance_controller.bags._series import STATUS_ORDER
-from balance_controller.bags._thinning import DETAIL
-from balance_controller.bags._verdict import Gaps, Peak, Verdict
+from balance_controller.bags.replay import CLOCKS
+from balance_controller.bags.report._findings import Findings
+from balance_controller.bags.report._series import STATUS_ORDER
+from balance_controller.bags.report._thinning import DETAIL
+from balance_controller.bags.report._verdict import Gaps, Peak, Verdict
 from balance_controller.control import Settings, Status
 from balance_controller.parameters import declarations
 

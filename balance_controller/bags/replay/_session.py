@@ -7,22 +7,21 @@ from pathlib import Path
 
 from balance_controller import _wire
 from balance_controller._wire.cdr import SECOND
-from balance_controller.bags import _types
-from balance_controller.bags._bag import Bag
-from balance_controller.bags._clock import choose_clock
-from balance_controller.bags._parameters import STORED_PARAMETERS, load_settings
-from balance_controller.bags._sample import Sample, read_sample
-from balance_controller.bags._schedule import Item, Step, steps
-from balance_controller.bags._topics import find_topics
+from balance_controller.bags import STORED_PARAMETERS, load_settings
+from balance_controller.bags.formats import Bag, msgs
+from balance_controller.bags.formats.sample import Sample, read_sample
+from balance_controller.bags.replay._clock import choose_clock
+from balance_controller.bags.replay._schedule import Item, Step, steps
+from balance_controller.bags.replay._topics import find_topics
 from balance_controller.contact import Contact
 from balance_controller.control import Settings, Supervisor
 
 _Feeds = Sequence[tuple[str, Callable[[Supervisor, bytes], None]]]
-_CONTACT_FEEDS: _Feeds = (_types.POLYGON, _wire.feed_polygon), (_types.CLOUD, _wire.feed_cloud)
+_CONTACT_FEEDS: _Feeds = (msgs.POLYGON, _wire.feed_polygon), (msgs.CLOUD, _wire.feed_cloud)
 _FEEDS: _Feeds = (  # in the node's order
     *_CONTACT_FEEDS,
-    (_types.TARGET, _wire.feed_target),
-    (_types.STATE, _wire.feed_state),
+    (msgs.TARGET, _wire.feed_target),
+    (msgs.STATE, _wire.feed_state),
 )
 _MAX_NOTICES = 20
 

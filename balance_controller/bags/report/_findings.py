@@ -6,12 +6,12 @@ import numpy as np
 
 from balance_controller._checks import Array
 from balance_controller._wire.cdr import SECOND
-from balance_controller.bags import _types
-from balance_controller.bags._sample import NO_FIELDS, STATUS
-from balance_controller.bags._series import series
-from balance_controller.bags._session import Outcome, Session
-from balance_controller.bags._thinning import Thinner
-from balance_controller.bags._verdict import Difference, Gaps, Verdict
+from balance_controller.bags.formats import msgs
+from balance_controller.bags.formats.sample import NO_FIELDS, STATUS
+from balance_controller.bags.replay import Outcome, Session
+from balance_controller.bags.report._series import series
+from balance_controller.bags.report._thinning import Thinner
+from balance_controller.bags.report._verdict import Difference, Gaps, Verdict
 from balance_controller.control import Status
 
 MAX_CHANGES = 200
@@ -33,8 +33,8 @@ class Findings:
         self.session = session
         self.verdict, self.recorded, self.difference = Verdict(), Verdict(), Difference()
         settings = session.settings
-        timeouts = dict.fromkeys((_types.POLYGON, _types.CLOUD), settings.contact_timeout)
-        timeouts[_types.STATE] = settings.state_timeout
+        timeouts = dict.fromkeys((msgs.POLYGON, msgs.CLOUD), settings.contact_timeout)
+        timeouts[msgs.STATE] = settings.state_timeout
         self.gaps = {
             topic: Gaps(timeouts[kind])
             for kind, topic in session.topics.inputs.items()

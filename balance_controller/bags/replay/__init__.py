@@ -1,0 +1,34 @@
+"""The controller run over a bag: which topics it reads, when it ticks, and what it commands."""
+
+import importlib
+from typing import Any
+
+from balance_controller.bags.replay._clock import CLOCKS, choose_clock
+from balance_controller.bags.replay._results import BAG, TABLE, recorded
+from balance_controller.bags.replay._schedule import steps
+from balance_controller.bags.replay._session import Choices, Outcome, Session
+from balance_controller.bags.replay._topics import INPUT_NAMES, Topics, find_topics
+
+__all__ = [
+    "BAG",
+    "CLOCKS",
+    "INPUT_NAMES",
+    "TABLE",
+    "Choices",
+    "Outcome",
+    "Session",
+    "Topics",
+    "choose_clock",
+    "find_topics",
+    "recorded",
+    "steps",
+]
+
+# Names of 0.1.0. They write a page too, so they live in `report`; nothing here uses them.
+_MOVED = {"replay": "write_replay", "REPORT": "REPORT"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MOVED:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module("balance_controller.bags.report"), _MOVED[name])
