@@ -12,7 +12,7 @@ from balance_controller._wire.inputs import MAX_POSES
 from balance_controller.contact import MAX_POINTS
 from balance_controller.control import Settings, Status
 from balance_controller.parameters import NodeOptions, declarations
-from balance_controller.ros._node import topics
+from balance_controller.ros._balance import topics
 
 PAGE = Path(__file__).parents[1] / "docs" / "interface.md"
 MEANINGS = {

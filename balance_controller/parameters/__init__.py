@@ -8,13 +8,19 @@ from balance_controller.parameters._file import (
     read_sections,
     typed,
 )
-from balance_controller.parameters._node import ROS_PARAMETERS, NodeOptions, split_parameters
+from balance_controller.parameters._node import (
+    ROS_PARAMETERS,
+    NodeOptions,
+    ProcessOptions,
+    split_parameters,
+)
 
 __all__ = [
     "ROS_PARAMETERS",
     "Declaration",
     "Entry",
     "NodeOptions",
+    "ProcessOptions",
     "applies",
     "checked_values",
     "declarations",

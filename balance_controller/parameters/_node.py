@@ -18,10 +18,26 @@ _Settings = TypeVar("_Settings")
 
 
 @dataclasses.dataclass(frozen=True, init=False)
-class NodeOptions:
-    """Immutable options of the node, given as keywords."""
+class ProcessOptions:
+    """Immutable options that every controller node has, given as keywords."""
 
     autostart: bool = declare(True, "Configure and activate at start-up.")
+    realtime_priority: int = declare(
+        0, "SCHED_FIFO priority of the ticks; 0 leaves the scheduler as it is.", bounds=(0, 99)
+    )
+    cpu_affinity: int = declare(
+        -1, "Number of the processor that runs the ticks; -1 means any.", bounds=(-1, 1023)
+    )
+    lock_memory: bool = declare(False, "Keep the memory of the process from being paged out.")
+
+    def __init__(self, **values: Any) -> None:
+        self.__dict__.update(checked_values(self, values))
+
+
+@dataclasses.dataclass(frozen=True, init=False)
+class NodeOptions(ProcessOptions):
+    """The options of balance_node."""
+
     marker_rate: float = declare(
         10.0, "Rate of the markers; 0 turns them off.", unit="Hz", bounds=(0, 50)
     )
@@ -37,30 +53,23 @@ class NodeOptions:
     swing_time: float = declare(
         0.3, "Time from the choice of a foothold to touchdown.", unit="s", bounds=(0, 2)
     )
-    realtime_priority: int = declare(
-        0, "SCHED_FIFO priority of the ticks; 0 leaves the scheduler as it is.", bounds=(0, 99)
-    )
-    cpu_affinity: int = declare(
-        -1, "Number of the processor that runs the ticks; -1 means any.", bounds=(-1, 1023)
-    )
-    lock_memory: bool = declare(False, "Keep the memory of the process from being paged out.")
-
-    def __init__(self, **values: Any) -> None:
-        self.__dict__.update(checked_values(self, values))
 
 
 ROS_PARAMETERS = ("use_sim_time", "start_type_description_service")  # every node has these
 
 
 def split_parameters(
-    kind: type[_Settings], values: Mapping[str, Any], shared: Collection[str] = ()
-) -> tuple[_Settings, NodeOptions, list[str]]:
+    kind: type[_Settings],
+    values: Mapping[str, Any],
+    shared: Collection[str] = (),
+    options_kind: type[ProcessOptions] = NodeOptions,
+) -> tuple[_Settings, Any, list[str]]:
     """Check a node's parameters as a whole; return its settings of `kind`, options and warnings.
 
     An unknown name raises ValueError, unless it is among `shared`: those come from a section for
     every node, such as `/**`, may be meant for another one, and only give a warning.
     """
-    known = [*declarations(kind, NodeOptions), *ROS_PARAMETERS]
+    known = [*declarations(kind, options_kind), *ROS_PARAMETERS]
     warnings = []
     for name in values:
         if name not in known:
@@ -70,6 +79,6 @@ def split_parameters(
             warnings.append(problem)
     settings, options = (
         {name: values[name] for name in declarations(owner) if name in values}
-        for owner in (kind, NodeOptions)
+        for owner in (kind, options_kind)
     )
-    return kind(**settings), NodeOptions(**options), warnings
+    return kind(**settings), options_kind(**options), warnings

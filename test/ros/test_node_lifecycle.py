@@ -154,7 +154,7 @@ def test_the_node_limits_blas_before_numpy_loads_and_needs_no_heavy_library():
     script = """
         import sys, balance_controller.ros.node
         assert "numpy" not in sys.modules
-        import balance_controller.ros._node.lifecycle
+        import balance_controller.ros._balance.node
         assert not {"casadi", "matplotlib", "mujoco", "rosbags", "scipy"} & sys.modules.keys()
     """
     subprocess.run([sys.executable, "-c", textwrap.dedent(script)], check=True, timeout=30)

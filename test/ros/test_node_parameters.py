@@ -13,9 +13,10 @@ from rclpy.parameter import parameter_dict_from_yaml_file, parameter_value_to_py
 from rig import NODE, Rig
 
 from balance_controller._share import shared_file
-from balance_controller.control import Status
-from balance_controller.parameters import ROS_PARAMETERS
-from balance_controller.ros._node.parameters import PARAMETERS
+from balance_controller.control import Settings, Status
+from balance_controller.parameters import ROS_PARAMETERS, NodeOptions, declarations
+
+PARAMETERS = declarations(Settings, NodeOptions)
 
 SHIPPED = shared_file("config/balance_controller.yaml")
 DEFAULTS = {name: declaration.default for name, declaration in PARAMETERS.items()}

@@ -5,16 +5,10 @@ import time
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 
-from balance_controller.control import Status
 from balance_controller.ros._node import topics
 from balance_controller.ros._node.log import Log
-from balance_controller.ros._node.loop import ControlLoop, describe
+from balance_controller.ros._node.session import OK, WARN, Session
 
-_LEVELS = {
-    Status.OK: DiagnosticStatus.OK,
-    Status.NOT_CAPTURABLE: DiagnosticStatus.WARN,
-    Status.WAITING: DiagnosticStatus.WARN,
-}
 _SLOW = 0.9  # of control_rate
 _SILENT_CLOCK = "no tick: use_sim_time is set, and /clock is silent or paused"
 
@@ -34,39 +28,38 @@ class Diagnostics:
         self._ticks = self._uncontrolled = 0
         self._total_time = self._longest_time = 0.0
 
-    def count(self, status: Status, compute_time: float) -> None:
+    def count(self, in_control: bool, compute_time: float) -> None:
         """Take note of one tick."""
         self._ticks += 1
-        self._uncontrolled += not status.in_control
+        self._uncontrolled += not in_control
         self._total_time += compute_time
         if compute_time > self._longest_time:
             self._longest_time = compute_time
 
-    def publish(self, loop: ControlLoop | None, overruns: int, simulated: bool) -> None:
-        """Report on `loop`, which is None unless the node is active."""
+    def publish(self, session: Session | None, overruns: int, simulated: bool) -> None:
+        """Report on `session`, which is None unless the node is active."""
         interval = time.monotonic() - self._since
         rate = self._ticks / interval
         values = {"status": "INACTIVE", "rate": f"{rate:.1f}", "overruns": str(overruns)}
-        level, message = DiagnosticStatus.WARN, "not active"
-        if loop is not None and (loop.command is None or not self._ticks):
-            values["status"] = Status.WAITING.name
+        level, message = WARN, "not active"
+        health = session.health() if session is not None and self._ticks else None
+        if session is not None and health is None:
+            values["status"] = "WAITING"
             message = _SILENT_CLOCK if simulated else "no tick yet"
             if simulated and interval > 0.5 and not self._said_silent:
                 self._said_silent = self._log.info(message)
-        elif loop is not None and loop.command is not None:
-            command, self._said_silent = loop.command, False
-            level, message = _LEVELS.get(command.status, DiagnosticStatus.ERROR), describe(command)
-            slow = not simulated and rate < _SLOW * loop.supervisor.settings.control_rate
-            if level == DiagnosticStatus.OK and (slow or self._uncontrolled):
-                level = DiagnosticStatus.WARN
+        elif session is not None and health is not None:
+            level, message, self._said_silent = health.level, health.message, False
+            slow = not simulated and rate < _SLOW * session.pace.rate
+            if level == OK and (slow or self._uncontrolled):
+                level = WARN
                 message += ", but under control_rate" if slow else ", but not at every tick"
             values |= {
-                "status": command.status.name,
+                "status": health.status,
                 "ticks_without_control": str(self._uncontrolled),
-                "compute_time_mean": _seconds(self._total_time / self._ticks),
-                "compute_time_max": _seconds(self._longest_time),
-                "state_age": _seconds(command.state_age),
-                "contact_age": _seconds(loop.supervisor.contact_age(loop.stamp)),
+                "compute_time_mean": seconds(self._total_time / self._ticks),
+                "compute_time_max": seconds(self._longest_time),
+                **health.values,
             }
         name = self._node.get_fully_qualified_name()
         status = DiagnosticStatus(
@@ -82,5 +75,6 @@ class Diagnostics:
         self.restart()
 
 
-def _seconds(value: float | None) -> str:
+def seconds(value: float | None) -> str:
+    """Format a time for /diagnostics."""
     return "none" if value is None else f"{value:.6f}"

@@ -1,7 +1,8 @@
-"""When to tick: on a steady timer, or on /clock."""
+"""When to tick: on a steady timer, on /clock, or on each message of a sensor."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import Any
 
 from rclpy.clock import Clock, ClockType
 from rclpy.impl.implementation_singleton import rclpy_implementation
@@ -10,9 +11,12 @@ from rclpy.node import Node
 from balance_controller._wire import decode_clock
 from balance_controller.ros._node import topics
 from balance_controller.ros._node.chores import Chores
+from balance_controller.ros._node.session import Pace
 
 _IDLE_PERIOD = 20_000_000  # ns between wake-ups while nothing ticks
 _STEP_ALLOWANCE = 500_000  # ns; no step of a chore starts this close to the next tick
+_SILENCE = 2  # periods with no trigger that bring a tick; one would mistake jitter for a loss
+_MAX_TRIGGERS = 4
 
 
 class Pacer:
@@ -30,10 +34,14 @@ class Pacer:
         self._timer = node.create_timer(
             _IDLE_PERIOD / 1e9, self._on_timer, topics.UNSCHEDULED, steady
         )
-        self._wait_set = rclpy_implementation.WaitSet(1, 0, 1, 0, 0, 0, node.context.handle)
+        self._wait_set = rclpy_implementation.WaitSet(
+            1 + _MAX_TRIGGERS, 0, 1, 0, 0, 0, node.context.handle
+        )
         self._clock: topics.Inbox | None = None
         self._tick: Callable[[int | None], None] | None = None
+        self._triggers: Sequence[Any] = ()  # handles of subscriptions
         self._period = _IDLE_PERIOD
+        self._now = 0  # of /clock
         self._due: int | None = None  # simulated time
         self._started = self._finished = 0  # steady time
 
@@ -46,9 +54,10 @@ class Pacer:
             self._clock = None
         self._restart_timer()
 
-    def start(self, tick: Callable[[int | None], None], rate: float) -> None:
-        """Call `tick` at `rate`, with the simulated time if there is one."""
-        period = round(1e9 / rate)
+    def start(self, tick: Callable[[int | None], None], pace: Pace) -> None:
+        """Call `tick` at `pace`, with the simulated time if there is one."""
+        self._triggers = [inbox.subscription.handle for inbox in pace.triggers]
+        period = round(1e9 / pace.rate) * (_SILENCE if pace.triggers else 1)
         if self._due is not None:
             self._due += period - self._period
         self._tick, self._period = tick, period
@@ -57,21 +66,42 @@ class Pacer:
     def stop(self) -> None:
         """Stop ticking. The chores go on."""
         self._tick = self._due = None
+        self._triggers = ()
         self._restart_timer()
 
     def spin_once(self) -> None:
-        """Wait for the timer or /clock, 50 ms at most, and do what is due."""
+        """Wait for the timer, /clock or a trigger, 50 ms at most, and do what is due."""
         timer = self._timer.handle
         self._wait_set.clear_entities()
         self._wait_set.add_timer(timer)
         if self._clock is not None:
             self._wait_set.add_subscription(self._clock.subscription.handle)
+        for trigger in self._triggers:
+            self._wait_set.add_subscription(trigger)
         self._wait_set.wait(-1)
-        if self._clock is not None and (data := self._clock.take()):
-            self._on_clock(decode_clock(data))
+        if clocked := self._clock is not None and self._clock.take():
+            self._now = decode_clock(clocked)
+        if self._triggers and self._is_triggered():
+            self._on_trigger()
+        elif clocked:
+            self._on_clock(self._now)
         if timer.is_timer_ready():
             timer.call_timer()
             self._timer.callback()
+
+    def _is_triggered(self) -> bool:
+        ready = self._wait_set.get_ready_entities("subscription")
+        return any(trigger.pointer in ready for trigger in self._triggers)
+
+    def _on_trigger(self) -> None:
+        assert self._tick is not None
+        started, expected = time.monotonic_ns(), self._period // _SILENCE
+        self._tick(None if self._clock is None else self._now)
+        self._due = self._now + self._period
+        self._timer.reset()
+        time_left = started + expected - time.monotonic_ns()
+        self.overruns += time_left < 0 and self._clock is None
+        self._run_chores(time_left)
 
     def _on_timer(self) -> None:
         if self._tick is not None and self._clock is None:

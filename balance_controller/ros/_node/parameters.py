@@ -1,4 +1,4 @@
-"""The ROS parameters: declared from `PARAMETERS`, and changed only as a whole."""
+"""The ROS parameters: declared from a `Schema`, and changed only as a whole."""
 
 import contextlib
 from collections.abc import Callable, Collection, Iterable
@@ -8,44 +8,51 @@ from rcl_interfaces import msg, srv
 from rclpy.node import Node
 from rclpy.parameter import Parameter, parameter_value_to_python
 
-from balance_controller.control import Settings
 from balance_controller.parameters import (
     ROS_PARAMETERS,
     Declaration,
-    NodeOptions,
+    ProcessOptions,
     declarations,
     split_parameters,
 )
 
-PARAMETERS = declarations(Settings, NodeOptions)
-
 _SWITCH = Declaration(False, "")
+
+
+class Schema:
+    """The parameters of a node: the declared fields of two dataclasses."""
+
+    def __init__(self, settings: type[Any], options: type[ProcessOptions]) -> None:
+        self.settings, self.options = settings, options
+        self.declared = declarations(settings, options)
 
 
 class Configuration(NamedTuple):
     """All the parameters, checked."""
 
-    settings: Settings
-    options: NodeOptions
+    settings: Any
+    options: Any
     simulated: bool
 
 
-def declare_parameters(node: Node, own: Collection[str]) -> tuple[Configuration, list[str]]:
+def declare_parameters(
+    node: Node, schema: Schema, own: Collection[str]
+) -> tuple[Configuration, list[str]]:
     """Check and declare the parameters of a node that has declared its overrides automatically.
 
     `own` are the names given to this node in particular. Returns warnings about the others.
     """
     given = _values(node)
-    configuration, warnings = _check(given, shared=given.keys() - own)
+    configuration, warnings = _check(schema, given, shared=given.keys() - own)
     for name in given.keys() - ROS_PARAMETERS:
         node.undeclare_parameter(name)
-    for name, declaration in PARAMETERS.items():
+    for name, declaration in schema.declared.items():
         value = declaration.check(name, given.get(name, declaration.default))
         node.declare_parameter(name, value, _descriptor(declaration), ignore_override=True)
     return configuration, warnings
 
 
-def serve_changes(node: Node, apply: Callable[[Configuration], None]) -> None:
+def serve_changes(node: Node, schema: Schema, apply: Callable[[Configuration], None]) -> None:
     """Answer both set services with all or nothing. `apply` may refuse by raising ValueError.
 
     rclpy sets the parameters of a request one by one. `ros2 param load` would then fail halfway
@@ -54,7 +61,7 @@ def serve_changes(node: Node, apply: Callable[[Configuration], None]) -> None:
 
     def change(request: Any) -> msg.SetParametersResult:
         try:
-            _change(node, request.parameters, apply)
+            _change(node, schema, request.parameters, apply)
         except ValueError as error:
             return msg.SetParametersResult(successful=False, reason=str(error))
         return msg.SetParametersResult(successful=True)
@@ -73,11 +80,16 @@ def serve_changes(node: Node, apply: Callable[[Configuration], None]) -> None:
 
 
 def _change(
-    node: Node, requested: Iterable[msg.Parameter], apply: Callable[[Configuration], None]
+    node: Node,
+    schema: Schema,
+    requested: Iterable[msg.Parameter],
+    apply: Callable[[Configuration], None],
 ) -> None:
     current = _values(node)
-    wanted = current | {parameter.name: _requested_value(parameter) for parameter in requested}
-    configuration, _ = _check(wanted)
+    wanted = current | {
+        parameter.name: _requested_value(schema, parameter) for parameter in requested
+    }
+    configuration, _ = _check(schema, wanted)
     changed = [name for name in wanted if wanted[name] != current[name]]
     for name in changed:
         if node.describe_parameter(name).read_only:
@@ -89,12 +101,12 @@ def _change(
         )
 
 
-def _requested_value(parameter: msg.Parameter) -> Any:
+def _requested_value(schema: Schema, parameter: msg.Parameter) -> Any:
     try:
         value = parameter_value_to_python(parameter.value)
     except RuntimeError:
         raise ValueError(f"{parameter.name} has no valid type") from None
-    declaration = PARAMETERS.get(parameter.name)
+    declaration = schema.declared.get(parameter.name)
     if declaration and isinstance(declaration.default, float) and isinstance(value, str):
         with contextlib.suppress(ValueError):  # `ros2 param` sends 1e-05 as text, even from a dump
             return float(value)
@@ -105,8 +117,10 @@ def _values(node: Node) -> dict[str, Any]:
     return {name: node.get_parameter(name).value for name in node.get_parameters_by_prefix("")}
 
 
-def _check(values: dict[str, Any], shared: Collection[str] = ()) -> tuple[Configuration, list[str]]:
-    settings, options, warnings = split_parameters(Settings, values, shared)
+def _check(
+    schema: Schema, values: dict[str, Any], shared: Collection[str] = ()
+) -> tuple[Configuration, list[str]]:
+    settings, options, warnings = split_parameters(schema.settings, values, shared, schema.options)
     for name in values.keys() & ROS_PARAMETERS:
         _SWITCH.check(name, values[name])
     return Configuration(settings, options, values["use_sim_time"]), warnings

@@ -7,7 +7,7 @@ import threading
 from collections.abc import Callable
 from typing import Any
 
-from balance_controller.parameters import NodeOptions
+from balance_controller.parameters import ProcessOptions
 
 _MCL_CURRENT_AND_FUTURE = 3
 
@@ -41,7 +41,7 @@ _REQUESTS: dict[str, tuple[Callable[[Any], None], str]] = {
 }
 
 
-def apply_changes(before: NodeOptions, after: NodeOptions) -> list[str]:
+def apply_changes(before: ProcessOptions, after: ProcessOptions) -> list[str]:
     """Ask the system for what differs, and return a warning for each refusal."""
     warnings = []
     for name, (request, cure) in _REQUESTS.items():

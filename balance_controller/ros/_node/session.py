@@ -1,70 +1,62 @@
-"""Everything that exists from `configure` to `cleanup`."""
+"""What a node has to provide, from `configure` to `cleanup`."""
 
-from rclpy.node import Node
+from collections.abc import Sequence
+from typing import NamedTuple, Protocol
 
-from balance_controller.control import Status, Supervisor
-from balance_controller.parameters import NodeOptions
-from balance_controller.ros._node.chores import Chores, Steps
-from balance_controller.ros._node.footholds import Footholds
-from balance_controller.ros._node.log import Log
-from balance_controller.ros._node.loop import ControlLoop
-from balance_controller.ros._node.markers import Markers
+from diagnostic_msgs.msg import DiagnosticStatus
+
+from balance_controller.ros._node.topics import Inbox
+
+OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
 
 
-class Session:
-    """The control loop, and the chores that depend on it."""
+class Pace(NamedTuple):
+    """When a session ticks.
 
-    def __init__(
-        self, node: Node, supervisor: Supervisor, options: NodeOptions, chores: Chores, log: Log
-    ) -> None:
-        self.loop = ControlLoop(node, supervisor, log)
-        self._chores = chores
-        self._markers = Markers(node, self.loop)
-        self._footholds = Footholds(node, self.loop, log, options)
-        self.set_options(options)
+    Attributes:
+        rate: Ticks a second. With `triggers`, the rate that their messages are expected at.
+        triggers: If there are any, a message in one of them brings a tick at once, which must take
+            it. Two periods with no message bring a tick too, so that silence is noticed.
+    """
 
-    def set_options(self, options: NodeOptions) -> None:
-        """Take the options for markers and footholds."""
-        self._footholds.options = options
-        self._chores.cancel(self._markers.publish)
-        if options.marker_rate:
-            self._markers.set_period(1 / options.marker_rate)
-            self._chores.repeat(self._markers.publish, 1 / options.marker_rate)
+    rate: float
+    triggers: Sequence[Inbox] = ()
+
+
+class Health(NamedTuple):
+    """The session's part of /diagnostics. `level` is OK, WARN or ERROR."""
+
+    level: bytes
+    status: str
+    message: str
+    values: dict[str, str]
+
+
+class Session(Protocol):
+    """The topics of a configured node, and its ticks."""
+
+    @property
+    def pace(self) -> Pace:
+        """Read on activation, and after each change of parameters."""
+
+    @property
+    def compute_time(self) -> float:
+        """Seconds that the last tick took."""
 
     def start(self) -> None:
         """Get ready to tick, without what arrived before."""
-        self.forget()
-        self._chores.repeat(self._follow_slow_inputs, 0.2)
 
-    def tick(self, simulated_time: int | None) -> Status:
-        """Publish one command, and have a foothold chosen if it needs one."""
-        status = self.loop.tick(simulated_time).status
-        if status is Status.NOT_CAPTURABLE and self._footholds.claim_turn():
-            if simulated_time is None:
-                self._chores.hurry(self._footholds.choose)
-            else:  # a simulation must not depend on the speed of the machine
-                self._chores.complete(self._footholds.choose)
-        return status
+    def tick(self, simulated_time: int | None) -> bool:
+        """Take the inputs and publish. Return whether the robot is under control."""
 
-    def stop(self) -> None:
-        """Publish nothing more."""
-        self._chores.cancel(self._follow_slow_inputs)
-        self.forget()
+    def health(self) -> Health | None:
+        """Describe the last tick; None before the first."""
 
     def forget(self) -> None:
-        """Forget every input, and drop the work that was begun on them."""
-        self._chores.cancel(self._footholds.choose)
-        self.loop.forget()
-        self._footholds.forget()
+        """Forget every input: the node has changed to another clock."""
+
+    def stop(self) -> None:
+        """No more ticks follow. Called on deactivation, on a signal and after an exception."""
 
     def close(self) -> None:
         """Remove the topics."""
-        self._chores.cancel(self._markers.publish)
-        for part in (self._markers, self._footholds, self.loop):
-            part.close()
-
-    def _follow_slow_inputs(self) -> Steps:
-        for inbox in (*self.loop.latching_inboxes, self._footholds.inbox):
-            inbox.follow_latched()
-            yield
-        self._footholds.receive()

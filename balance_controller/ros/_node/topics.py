@@ -1,21 +1,14 @@
-"""The topics of the node, declared once, and their serialized subscriptions and publishers."""
+"""Declaring a topic, and its serialized subscription or publisher."""
 
 from typing import Any, NamedTuple
 
 from diagnostic_msgs.msg import DiagnosticArray
-from geometry_msgs.msg import PointStamped, PolygonStamped, PoseArray, PoseStamped, WrenchStamped
-from nav_msgs.msg import Odometry
 from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.event_handler import SubscriptionEventCallbacks
 from rclpy.node import Node
 from rclpy.publisher import Publisher
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rosgraph_msgs.msg import Clock
-from sensor_msgs.msg import PointCloud2
-from std_msgs.msg import Float64, Float64MultiArray
-from visualization_msgs.msg import MarkerArray
-
-from balance_controller.msg import BalanceCommand
 
 
 class Topic(NamedTuple):
@@ -26,23 +19,8 @@ class Topic(NamedTuple):
     description: str
 
 
-STATE = Topic("com_state", Odometry, "Position and velocity of the CoM.")
-POLYGON = Topic("contact_polygon", PolygonStamped, "All points in contact; none means airborne.")
-CLOUD = Topic("contact_points", PointCloud2, "The same as a cloud. Use one of the two.")
-TARGET = Topic("com_target", PointStamped, "Optional. Where to come to rest, within the limits.")
-CANDIDATES = Topic("foothold_candidates", PoseArray, "Optional. Poses that the sole may step to.")
 CLOCK = Topic("/clock", Clock, "With `use_sim_time` only. Drives the ticks.")
-INPUTS = (STATE, POLYGON, CLOUD, TARGET, CANDIDATES, CLOCK)
-
-COMMAND = Topic("~/command", BalanceCommand, "Every tick, whatever the status.")
-STIFFNESS = Topic("~/stiffness", Float64, "λ in 1/s².")
-COP = Topic("~/cop", PointStamped, "The CoP r.")
-WRENCH = Topic("~/wrench", WrenchStamped, "m λ (c − r) at r, about the centroid of the polygon.")
-ARRAY = Topic("~/commands", Float64MultiArray, "[λ, r_x, r_y, r_z], for ros2_control.")
-FOOTHOLD = Topic("~/foothold", PoseStamped, "The best candidate, while a step is needed.")
-MARKERS = Topic("~/markers", MarkerArray, "Polygon, CoP, capture point and planned CoM path.")
 DIAGNOSTICS = Topic("/diagnostics", DiagnosticArray, "Status, timing and input ages, at 1 Hz.")
-OUTPUTS = (COMMAND, STIFFNESS, COP, WRENCH, ARRAY, FOOTHOLD, MARKERS, DIAGNOSTICS)
 
 
 class _Unscheduled(ReentrantCallbackGroup):

@@ -10,10 +10,11 @@ from balance_controller._checks import FARTHEST, Array
 from balance_controller._wire.cdr import pack_stamped
 from balance_controller.control import rank_footholds
 from balance_controller.parameters import NodeOptions
-from balance_controller.ros._node import topics
+from balance_controller.ros._balance import topics
+from balance_controller.ros._balance.loop import ControlLoop
 from balance_controller.ros._node.chores import Steps
 from balance_controller.ros._node.log import Log
-from balance_controller.ros._node.loop import ControlLoop
+from balance_controller.ros._node.topics import Inbox, advertise
 
 _INTERVAL = 20_000_000  # ns from one choice to the next
 _BATCH = 128  # candidates ranked in one step
@@ -25,9 +26,9 @@ class Footholds:
 
     def __init__(self, node: Node, loop: ControlLoop, log: Log, options: NodeOptions) -> None:
         self.options = options
-        self.inbox = topics.Inbox(node, topics.CANDIDATES)
+        self.inbox = Inbox(node, topics.CANDIDATES)
         self._node, self._loop, self._log = node, loop, log
-        self._publisher = topics.advertise(node, topics.FOOTHOLD)
+        self._publisher = advertise(node, topics.FOOTHOLD)
         self.forget()
 
     def forget(self) -> None:

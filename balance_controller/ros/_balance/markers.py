@@ -10,9 +10,10 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from balance_controller._checks import Array
 from balance_controller.control import Status
-from balance_controller.ros._node import topics
+from balance_controller.ros._balance import topics
+from balance_controller.ros._balance.loop import ControlLoop
 from balance_controller.ros._node.chores import Steps
-from balance_controller.ros._node.loop import ControlLoop
+from balance_controller.ros._node.topics import advertise
 
 _MAX_POINTS = 48  # of a line; more would make a step too long
 _GREY, _GREEN, _RED, _BLUE, _AMBER = (
@@ -32,7 +33,7 @@ class Markers:
 
     def __init__(self, node: Node, loop: ControlLoop) -> None:
         self._node, self._loop = node, loop
-        self._publisher = topics.advertise(node, topics.MARKERS)
+        self._publisher = advertise(node, topics.MARKERS)
         self._markers = [
             Marker(ns=name, type=shape, color=colour, scale=Vector3(x=size, y=size, z=size))
             for name, shape, colour, size in [

@@ -7,8 +7,9 @@ from rclpy.node import Node
 from balance_controller import _wire
 from balance_controller._wire import outputs
 from balance_controller.control import Command, Status, Supervisor
-from balance_controller.ros._node import topics
+from balance_controller.ros._balance import topics
 from balance_controller.ros._node.log import Log
+from balance_controller.ros._node.topics import Inbox, advertise
 
 
 class ControlLoop:
@@ -25,14 +26,14 @@ class ControlLoop:
         self._node, self._log = node, log
         self._logged: tuple[Status, str] | None = None
         self._feeds = (
-            (topics.Inbox(node, topics.POLYGON), _wire.feed_polygon),
-            (topics.Inbox(node, topics.CLOUD), _wire.feed_cloud),
-            (topics.Inbox(node, topics.TARGET), _wire.feed_target),
-            (topics.Inbox(node, topics.STATE), _wire.feed_state),
+            (Inbox(node, topics.POLYGON), _wire.feed_polygon),
+            (Inbox(node, topics.CLOUD), _wire.feed_cloud),
+            (Inbox(node, topics.TARGET), _wire.feed_target),
+            (Inbox(node, topics.STATE), _wire.feed_state),
         )
         self.latching_inboxes = [inbox for inbox, _ in self._feeds[:-1]]
         self._publishers = [
-            topics.advertise(node, topic)
+            advertise(node, topic)
             for topic in (topics.COMMAND, topics.ARRAY, topics.STIFFNESS, topics.COP, topics.WRENCH)
         ]
         self._handles = [publisher.handle for publisher in self._publishers]

@@ -1,0 +1,31 @@
+"""The balance controller as a managed node."""
+
+from balance_controller.control import Settings, Supervisor
+from balance_controller.parameters import NodeOptions
+from balance_controller.ros._balance.session import BalanceSession
+from balance_controller.ros._node.lifecycle import ManagedNode
+
+
+class BalanceNode(ManagedNode[Settings, NodeOptions, BalanceSession]):
+    """One supervisor serves every session."""
+
+    def __init__(self) -> None:
+        super().__init__("balance_controller", Settings, NodeOptions)
+
+    def prepare(self, settings: Settings, options: NodeOptions) -> str:
+        self._supervisor = Supervisor(settings)
+        return (
+            f"strategy {settings.strategy}, solver {settings.solver}, {settings.control_rate:g} Hz"
+        )
+
+    def open_session(self, settings: Settings, options: NodeOptions) -> BalanceSession:
+        return BalanceSession(self, self._supervisor, options, self.chores, self.log)
+
+    def reconfigure(self, settings: Settings, options: NodeOptions) -> None:
+        if settings != self._supervisor.settings:
+            try:
+                self._supervisor.configure(settings)
+            except ImportError as error:
+                raise ValueError(f"solver {settings.solver} is not available: {error}") from None
+        if self.session is not None:
+            self.session.set_options(options)

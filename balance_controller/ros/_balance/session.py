@@ -1,0 +1,96 @@
+"""Everything that exists from `configure` to `cleanup`."""
+
+from rclpy.node import Node
+
+from balance_controller.control import Status, Supervisor
+from balance_controller.parameters import NodeOptions
+from balance_controller.ros._balance.footholds import Footholds
+from balance_controller.ros._balance.loop import ControlLoop, describe
+from balance_controller.ros._balance.markers import Markers
+from balance_controller.ros._node.chores import Chores, Steps
+from balance_controller.ros._node.diagnostics import seconds
+from balance_controller.ros._node.log import Log
+from balance_controller.ros._node.session import ERROR, OK, WARN, Health, Pace
+
+_LEVELS = {Status.OK: OK, Status.NOT_CAPTURABLE: WARN, Status.WAITING: WARN}
+
+
+class BalanceSession:
+    """The control loop, and the chores that depend on it."""
+
+    def __init__(
+        self, node: Node, supervisor: Supervisor, options: NodeOptions, chores: Chores, log: Log
+    ) -> None:
+        self.loop = ControlLoop(node, supervisor, log)
+        self._chores = chores
+        self._markers = Markers(node, self.loop)
+        self._footholds = Footholds(node, self.loop, log, options)
+        self.set_options(options)
+
+    @property
+    def pace(self) -> Pace:
+        """A timer, since a command is due whether or not a state has come."""
+        return Pace(self.loop.supervisor.settings.control_rate)
+
+    @property
+    def compute_time(self) -> float:
+        """Seconds that the last command took."""
+        return self.loop.compute_time
+
+    def set_options(self, options: NodeOptions) -> None:
+        """Take the options for markers and footholds."""
+        self._footholds.options = options
+        self._chores.cancel(self._markers.publish)
+        if options.marker_rate:
+            self._markers.set_period(1 / options.marker_rate)
+            self._chores.repeat(self._markers.publish, 1 / options.marker_rate)
+
+    def start(self) -> None:
+        """Get ready to tick, without what arrived before."""
+        self.forget()
+        self._chores.repeat(self._follow_slow_inputs, 0.2)
+
+    def tick(self, simulated_time: int | None) -> bool:
+        """Publish one command, and have a foothold chosen if it needs one."""
+        status = self.loop.tick(simulated_time).status
+        if status is Status.NOT_CAPTURABLE and self._footholds.claim_turn():
+            if simulated_time is None:
+                self._chores.hurry(self._footholds.choose)
+            else:  # a simulation must not depend on the speed of the machine
+                self._chores.complete(self._footholds.choose)
+        return status.in_control
+
+    def health(self) -> Health | None:
+        """Describe the last command, and the age of its inputs."""
+        loop, command = self.loop, self.loop.command
+        if command is None:
+            return None
+        ages = {
+            "state_age": seconds(command.state_age),
+            "contact_age": seconds(loop.supervisor.contact_age(loop.stamp)),
+        }
+        level = _LEVELS.get(command.status, ERROR)
+        return Health(level, command.status.name, describe(command), ages)
+
+    def stop(self) -> None:
+        """Publish nothing more."""
+        self._chores.cancel(self._follow_slow_inputs)
+        self.forget()
+
+    def forget(self) -> None:
+        """Forget every input, and drop the work that was begun on them."""
+        self._chores.cancel(self._footholds.choose)
+        self.loop.forget()
+        self._footholds.forget()
+
+    def close(self) -> None:
+        """Remove the topics."""
+        self._chores.cancel(self._markers.publish)
+        for part in (self._markers, self._footholds, self.loop):
+            part.close()
+
+    def _follow_slow_inputs(self) -> Steps:
+        for inbox in (*self.loop.latching_inboxes, self._footholds.inbox):
+            inbox.follow_latched()
+            yield
+        self._footholds.receive()
