@@ -13,6 +13,7 @@ from cython.cimports.balance_controller._geometry.points import (
     MAX_POINTS,
     ManyPoints,
     Point,
+    Probe,
     Vector,
     between,
     inner,
@@ -59,9 +60,9 @@ class Patch:
         polygon: Polygon = Polygon()
         self.project(polygon, Point(0.0, 0.0), 1e9, False)
         polygon.shrink(margin)
-        depth: float = polygon.depth(self.drop(offset(vector(point), self.origin)))
-        nearest: Vector = self.lift(polygon.nearest, 0.0)
-        return depth, (nearest.x, nearest.y, nearest.z)
+        probe: Probe = polygon.probe(self.drop(offset(vector(point), self.origin)))
+        nearest: Vector = self.lift(probe.nearest, 0.0)
+        return probe.depth, (nearest.x, nearest.y, nearest.z)
 
     def fit(self, xyz: cython.p_double, count: cython.int) -> cython.bint:
         i: cython.int

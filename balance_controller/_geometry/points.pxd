@@ -13,6 +13,14 @@ cdef struct Point:
 cdef struct Vector:
     double x, y, z
 
+cdef struct Probe:  # where a point lies with respect to a polygon
+    double depth  # the distance inside the boundary, negative outside
+    Point nearest  # the nearest point of the polygon: the point itself, if it is inside
+    Point outward  # the unit direction in which depth falls fastest
+
+cdef struct Span:  # an interval along a line; empty unless enter <= leave
+    double enter, leave
+
 ctypedef Point* Points
 ctypedef Point[2 * MAX_POINTS] ManyPoints
 ctypedef Point[2 * MAX_VERTICES] FewPoints

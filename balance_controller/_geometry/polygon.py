@@ -8,6 +8,8 @@ from cython.cimports.balance_controller._geometry.points import (
     ManyPoints,
     Point,
     Points,
+    Probe,
+    Span,
     along,
     between,
     clip,
@@ -21,6 +23,8 @@ from cython.cimports.libc.math import INFINITY, sqrt
 STRAIGHT = cython.declare(cython.double, 1e-6)  # m: a vertex this near its chord is rounding
 THIN = cython.declare(cython.double, 2e-4)  # m: a polygon this narrow is a segment
 SLACK = cython.declare(cython.double, 1e-9)  # m: gives a segment or a point an inside
+TOUCHING = cython.declare(cython.double, 1e-12)  # m: a gap this small has no direction
+MOST_CUTS = cython.declare(cython.int, 30)  # bounds the time of `deepest` near a rounded peak
 
 
 @cython.cfunc
@@ -178,20 +182,18 @@ class Polygon:
                     count += 1
         return count
 
-    def depth(self, point: Point) -> float:
-        """Return the distance inside the boundary, negative outside.
-
-        Leaves the `nearest` point of the polygon, and the direction `outward` of falling depth.
-        """
+    def probe(self, point: Point) -> Probe:
+        """Return the `depth` of `point`, the `nearest` point inside, and the way `outward`."""
         i: cython.int
         depth: float = INFINITY
+        outward: Point = Point(0.0, 0.0)
         for i in range(self.sides):
             room: float = self.level[i] - dot(self.normal[i], point)
             if room < depth:
-                depth, self.outward = room, self.normal[i]
-        self.nearest = point
+                depth, outward = room, self.normal[i]
         if depth >= 0.0:
-            return depth
+            return Probe(depth, point, outward)
+        nearest: Point = point
         square: float = INFINITY
         for i in range(self.count):
             tangent: Point = Point(-self.normal[i].y, self.normal[i].x)
@@ -199,26 +201,27 @@ class Polygon:
             foot: Point = along(self.vertex[i], tangent, share)
             gap: Point = minus(point, foot)
             if dot(gap, gap) < square:
-                square, self.nearest = dot(gap, gap), foot
+                square, nearest = dot(gap, gap), foot
         distance: float = sqrt(square)
-        if distance > 1e-12:
-            self.outward = along(Point(0, 0), minus(point, self.nearest), 1.0 / distance)
-        return -distance
+        if distance > TOUCHING:
+            outward = along(Point(0, 0), minus(point, nearest), 1.0 / distance)
+        return Probe(-distance, nearest, outward)
 
-    def span(self, origin: Point, direction: Point, depth: float) -> cython.bint:
-        """Find for which t, `enter` to `leave`, origin + t direction is `depth` inside, if any."""
+    def span(self, origin: Point, direction: Point, depth: float) -> Span:
+        """Return for which t, `enter` to `leave`, origin + t direction is `depth` inside."""
         i: cython.int
-        self.enter, self.leave = -INFINITY, INFINITY
+        enter: float = -INFINITY
+        leave: float = INFINITY
         for i in range(self.sides):
             room: float = self.level[i] + SLACK - depth - dot(self.normal[i], origin)
             speed: float = dot(self.normal[i], direction)
             if speed > 0.0:
-                self.leave = min(self.leave, room / speed)
+                leave = min(leave, room / speed)
             elif speed < 0.0:
-                self.enter = max(self.enter, room / speed)
+                enter = max(enter, room / speed)
             elif room < 0.0:
-                return False
-        return self.enter <= self.leave
+                return Span(INFINITY, -INFINITY)
+        return Span(enter, leave)
 
     def deepest(self, origin: Point, direction: Point, low: float, high: float) -> float:
         """Return the t from `low` to `high` that takes origin + t direction deepest inside.
@@ -226,25 +229,27 @@ class Polygon:
         Depth is concave in t, so the tangents at the two ends meet above its peak.
         """
         _: cython.int
-        left: float = self.depth(along(origin, direction, low))
-        rise: float = -dot(self.outward, direction)
+        here: Probe = self.probe(along(origin, direction, low))
+        left: float = here.depth
+        rise: float = -dot(here.outward, direction)
         if rise <= 0.0:
             return low
-        right: float = self.depth(along(origin, direction, high))
-        fall: float = dot(self.outward, direction)
+        here = self.probe(along(origin, direction, high))
+        right: float = here.depth
+        fall: float = dot(here.outward, direction)
         if fall <= 0.0:
             return high
         t: float = low
-        for _ in range(30):
+        for _ in range(MOST_CUTS):
             t = clip(low + (right - left + fall * (high - low)) / (rise + fall), low, high)
-            depth: float = self.depth(along(origin, direction, t))
-            slope: float = -dot(self.outward, direction)
-            if depth > left + rise * (t - low) - SLACK or slope == 0.0:
+            here = self.probe(along(origin, direction, t))
+            slope: float = -dot(here.outward, direction)
+            if here.depth > left + rise * (t - low) - SLACK or slope == 0.0:
                 break
             if slope > 0.0:
-                low, left, rise = t, depth, slope
+                low, left, rise = t, here.depth, slope
             else:
-                high, right, fall = t, depth, -slope
+                high, right, fall = t, here.depth, -slope
         return t
 
     def nearest_in_disc(self, point: Point, centre: Point, radius: float) -> Point:
@@ -255,10 +260,9 @@ class Polygon:
         i: cython.int
         end: cython.int
         best: Point = between(centre, point, radius / norm(minus(point, centre)))
-        if self.depth(best) >= -SLACK:
+        if self.probe(best).depth >= -SLACK:
             return best
-        self.depth(centre)
-        best = self.nearest
+        best = self.probe(centre).nearest
         distance: float = INFINITY
         for i in range(self.count):
             tangent: Point = Point(-self.normal[i].y, self.normal[i].x)

@@ -11,6 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 from balance_controller._checks import Array, as_array, as_positive
 from balance_controller.capture._kernel import MAX_SEGMENTS, Kernel
 
+GRAVITY = 9.80665  # m/s²: standard gravity, the default wherever gravity is an argument
+
 _LIMIT = 1e6
 # Each argument of solve(), with the open interval that it must lie in.
 _COLUMNS = {
@@ -64,7 +66,7 @@ class CaptureSolver:
         segments: int = 10,
         stiffness_min: float = 0.980665,
         stiffness_max: float = 19.6133,
-        gravity: float = 9.80665,
+        gravity: float = GRAVITY,
         *,
         backend: str = "native",
     ) -> None:

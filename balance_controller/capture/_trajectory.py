@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from balance_controller._checks import Array, as_array, as_positive, as_vector
-from balance_controller.capture._solver import CaptureSolution
+from balance_controller.capture._solver import GRAVITY, CaptureSolution
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
 _Index = NDArray[np.intp]
@@ -48,7 +48,7 @@ class CaptureTrajectory:
         rest: ArrayLike = (0.0, 0.0, 0.0),
         normal: ArrayLike = (0.0, 0.0, 1.0),
         cop_gain: float = 2.0,
-        gravity: float = 9.80665,
+        gravity: float = GRAVITY,
     ) -> None:
         if not solution.feasible:
             raise ValueError("solution must be feasible to have a trajectory")

@@ -3,11 +3,11 @@
 import math
 
 from balance_controller._checks import as_finite, as_positive
-from balance_controller.capture._solver import stiffness_bounds
+from balance_controller.capture._solver import GRAVITY, stiffness_bounds
 
 
 def critical_height(
-    omega: float, height: float, height_rate: float, gravity: float = 9.80665
+    omega: float, height: float, height_rate: float, gravity: float = GRAVITY
 ) -> float:
     """Return z_crit in metres: the height at which free fall would pass over the CoP.
 
@@ -22,7 +22,7 @@ def viability_bounds(
     omega: float,
     stiffness_min: float = 0.980665,
     stiffness_max: float = 19.6133,
-    gravity: float = 9.80665,
+    gravity: float = GRAVITY,
 ) -> tuple[float, float]:
     """Return the least and the greatest ż + ω z, in m/s, that a bounded λ can capture.
 

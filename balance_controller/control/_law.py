@@ -9,6 +9,8 @@ import cython
 from cython.cimports.balance_controller._geometry.patch import Patch
 from cython.cimports.balance_controller._geometry.points import (
     Point,
+    Probe,
+    Span,
     Vector,
     along,
     between,
@@ -101,8 +103,8 @@ class Law:
         patch: Patch = self.stance.patch
         polygon: Polygon = self.stance.capture
         relative: Vector = offset(com, patch.origin)
-        polygon.depth(between(polygon.centroid, patch.drop(relative), 1.0 / REST_SHARE))
-        self.rest = between(polygon.centroid, polygon.nearest, REST_SHARE)
+        stretched: Point = between(polygon.centroid, patch.drop(relative), 1.0 / REST_SHARE)
+        self.rest = between(polygon.centroid, polygon.probe(stretched).nearest, REST_SHARE)
         limits = self.stance.limits
         self.rest_height = clip(patch.height(relative), limits.floor, limits.ceiling)
         return patch.lift(self.rest, self.rest_height)
@@ -144,11 +146,11 @@ class Law:
         wanted: float = self.wanted_time(natural)
         time: float = clip(wanted, stance.shortest, stance.longest)
         # Whatever the price, keep some of the margin: on the very edge the CoM would stay there.
-        if polygon.span(stance.com, stance.velocity, clip(0.5 * self.margin, 0.0, 1e-3)):
-            low: float = max(polygon.enter, stance.shortest)
-            high: float = min(polygon.leave, stance.longest)
-            if low <= high and not low <= time <= high:
-                time = wanted = clip(time, low, high)
+        inside: Span = polygon.span(stance.com, stance.velocity, clip(0.5 * self.margin, 0.0, 1e-3))
+        low: float = max(inside.enter, stance.shortest)
+        high: float = min(inside.leave, stance.longest)
+        if low <= high and not low <= time <= high:
+            time = wanted = clip(time, low, high)
         planned: float = self.stiffness
         extra: float = 0.0
         if wanted != natural:
@@ -183,16 +185,17 @@ class Law:
         stance: Stance = self.stance
         origin: Point = between(self.rest, stance.com, self.gain_min)
         direction: Point = along(Point(0.0, 0.0), stance.velocity, self.gain_min)
-        if stance.capture.depth(along(origin, direction, natural)) >= -1e-9:
+        cop: Probe = stance.capture.probe(along(origin, direction, natural))
+        if cop.depth >= -1e-9:
             return natural
         worth: float = self.engaged * natural / FULL_SPEED
         near: float = natural
-        far: float = natural - worth * dot(stance.capture.outward, stance.velocity)
+        far: float = natural - worth * dot(cop.outward, stance.velocity)
         for _ in range(32):
             time: float = 0.5 * (near + far)
-            outside: cython.bint = stance.capture.depth(along(origin, direction, time)) < 0.0
-            best: float = natural - worth * dot(stance.capture.outward, stance.velocity)
-            if outside and (best - time) * (far - near) > 0.0:
+            cop = stance.capture.probe(along(origin, direction, time))
+            best: float = natural - worth * dot(cop.outward, stance.velocity)
+            if cop.depth < 0.0 and (best - time) * (far - near) > 0.0:
                 near = time
             else:
                 far = time
@@ -216,12 +219,12 @@ class Law:
         """Apply the largest gain, up to `gain`, that the polygon and friction allow."""
         stance: Stance = self.stance
         polygon: Polygon = stance.support
-        polygon.depth(capture_point)
-        anchor: Point = polygon.nearest
+        anchor: Point = polygon.probe(capture_point).nearest
         cop: Point = anchor
-        if polygon.span(self.rest, minus(anchor, self.rest), 0.0):
-            polygon.depth(between(self.rest, anchor, clip(polygon.leave, 1.0, self.gain)))
-            cop = polygon.nearest
+        gains: Span = polygon.span(self.rest, minus(anchor, self.rest), 0.0)
+        if gains.enter <= gains.leave:
+            gain: float = clip(gains.leave, 1.0, self.gain)
+            cop = polygon.probe(between(self.rest, anchor, gain)).nearest
         self.cop = stance.grip(cop, anchor)
         if not stance.grips(self.cop):  # every force slips, so use the least
             self.stiffness = stance.limits.limit(stance.limits.least, stance.height)
@@ -232,14 +235,16 @@ class Law:
         polygon: Polygon = stance.support
         origin: Point = between(self.rest, stance.com, self.gain)
         direction: Point = along(Point(0.0, 0.0), stance.velocity, self.gain)
-        solved: cython.bint = polygon.span(origin, direction, 0.0) and polygon.leave > 0.0
+        times: Span = polygon.span(origin, direction, 0.0)
+        solved: cython.bint = times.enter <= times.leave and times.leave > 0.0
         if solved:
-            highest: float = 1.0 / polygon.enter if polygon.enter > 0.0 else INFINITY
-            solved = self.solve(1.0 / polygon.leave, highest)
+            highest: float = 1.0 / times.enter if times.enter > 0.0 else INFINITY
+            solved = self.solve(1.0 / times.leave, highest)
         if not solved:
             self.plan_height()
-        depth: float = polygon.depth(along(origin, direction, 1.0 / self.omega)) / self.gain
-        self.cop, self.margin = polygon.nearest, max(depth, 0.0) if solved else min(depth, -1e-6)
+        cop: Probe = polygon.probe(along(origin, direction, 1.0 / self.omega))
+        depth: float = cop.depth / self.gain
+        self.cop, self.margin = cop.nearest, max(depth, 0.0) if solved else min(depth, -1e-6)
 
     def paper_2d(self) -> cython.void:
         """Problem 1: the CoP stays at the point of rest, which fixes ω = −ẋ / x."""

@@ -3,6 +3,7 @@
 import dataclasses
 from typing import Any
 
+from balance_controller.capture import GRAVITY
 from balance_controller.parameters import checked_values, declare
 
 
@@ -41,7 +42,7 @@ class Settings:
         unit="kg",
         bounds=(0.01, 1e5),
     )
-    gravity: float = declare(9.80665, "Acceleration of gravity.", unit="m/s^2", bounds=(0.1, 100))
+    gravity: float = declare(GRAVITY, "Acceleration of gravity.", unit="m/s^2", bounds=(0.1, 100))
     force_min: float = declare(0.0, "Lowest normal force.", unit="N", bounds=(0, 1e7))
     force_max: float = declare(
         0.0, "Highest normal force; 0 means none.", unit="N", bounds=(0, 1e7)

@@ -66,7 +66,7 @@ class Stance:
     def margin(self) -> float:
         """Return how deep the capture point can be brought, less what the other limits forbid."""
         point: Point = self.best_point()
-        margin: float = self.capture.depth(point)
+        margin: float = self.capture.probe(point).depth
         if margin >= -ROUNDING:
             margin = max(margin, 0.0)
             if not self.grips(point):
@@ -110,7 +110,7 @@ class Stance:
             self.height = max(self.height + self.rate * time, LOWEST)
             self.find_times()
             point = self.best_point()
-            margin = self.capture.depth(point)
+            margin = self.capture.probe(point).depth
             if margin < 0.0 or self.grips(point):
                 break
         self.com, self.velocity = com, velocity

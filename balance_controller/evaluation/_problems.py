@@ -7,10 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from balance_controller._checks import Array
+from balance_controller.capture import GRAVITY
 from balance_controller.control import BalanceController, Settings, Status
 from balance_controller.evaluation._stances import Stance
-
-GRAVITY = 9.80665
 
 
 def random_problems(count: int, rng: np.random.Generator) -> Array:

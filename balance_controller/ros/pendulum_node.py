@@ -4,6 +4,7 @@ import dataclasses
 import sys
 from typing import Any, ClassVar
 
+from balance_controller.capture import GRAVITY
 from balance_controller.parameters import declare
 from balance_controller.ros._simulator import Simulator, run_simulator
 from balance_controller.sim._options import SimulatorOptions
@@ -20,7 +21,7 @@ class PendulumOptions(Flaws, SimulatorOptions):
     target_height: float = declare(
         0.8, "Height of the CoM at the start.", unit="m", bounds=(0.02, 10)
     )
-    gravity: float = declare(9.80665, "Acceleration of gravity.", unit="m/s^2", bounds=(0.1, 100))
+    gravity: float = declare(GRAVITY, "Acceleration of gravity.", unit="m/s^2", bounds=(0.1, 100))
     foot_length: float = declare(0.24, "Size of the foot along x.", unit="m", bounds=(0.001, 10))
     foot_width: float = declare(0.12, "Size of the foot along y.", unit="m", bounds=(0.001, 10))
 

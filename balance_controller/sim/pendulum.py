@@ -6,13 +6,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from balance_controller._checks import Array, as_vector
+from balance_controller.capture import GRAVITY
 
 
 class Pendulum:
     """A point mass on a massless leg."""
 
     def __init__(
-        self, position: ArrayLike, velocity: ArrayLike = (0, 0, 0), gravity: float = 9.80665
+        self, position: ArrayLike, velocity: ArrayLike = (0, 0, 0), gravity: float = GRAVITY
     ) -> None:
         self.position: Array = as_vector("position", position)
         self.velocity: Array = as_vector("velocity", velocity)
