@@ -18,23 +18,23 @@ _CUT_SHORT = "the message is cut short"
 class Reader:
     """Reads the fields of one message in order. Raises ValueError where they are malformed."""
 
-    __slots__ = ("_data", "_offset", "order")
+    __slots__ = ("_data", "offset", "order")
 
     def __init__(self, data: bytes) -> None:
         order = _ORDERS.get(data[:2])
         if order is None:
             raise ValueError(f"the message is not plain CDR: it starts with '{data[:2].hex()}'")
-        self.order, self._data, self._offset = order, data, 4
+        self.order, self._data, self.offset = order, data, 4
 
     def read(self, layout: str, alignment: int) -> tuple[Any, ...]:
         """Read the values of a `struct` layout whose first value has the size `alignment`."""
-        start = self._offset + (4 - self._offset) % alignment
+        start = self.offset + (4 - self.offset) % alignment
         layout = self.order + layout
         try:
             values = struct.unpack_from(layout, self._data, start)
         except struct.error:
             raise ValueError(_CUT_SHORT) from None
-        self._offset = start + struct.calcsize(layout)
+        self.offset = start + struct.calcsize(layout)
         return values
 
     def count(self) -> int:
@@ -43,11 +43,11 @@ class Reader:
 
     def block(self, size: int, alignment: int = 1) -> bytes:
         """Read `size` bytes as they are."""
-        start = self._offset + (4 - self._offset) % alignment
-        self._offset = start + size
-        if size and self._offset > len(self._data):
+        start = self.offset + (4 - self.offset) % alignment
+        self.offset = start + size
+        if size and self.offset > len(self._data):
             raise ValueError(_CUT_SHORT)
-        return self._data[start : self._offset]
+        return self._data[start : self.offset]
 
     def name(self) -> str:
         """Read a short string."""

@@ -1,0 +1,115 @@
+"""unitree_hg/LowState and unitree_hg/LowCmd, the low-level messages of Unitree's humanoids.
+
+Both have a fixed size. In CDR the first motor's `mode` sits in the padding of the field before it,
+while the C struct that the checksum covers gives it a word of its own, like every other motor's.
+"""
+
+import struct
+import zlib
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from balance_controller._checks import Array
+from balance_controller._wire.cdr import LITTLE_ENDIAN
+
+SLOTS = 35  # motors in a message
+_LEG = ("hip_pitch", "hip_roll", "hip_yaw", "knee", "ankle_pitch", "ankle_roll")
+_ARM = ("shoulder_pitch", "shoulder_roll", "shoulder_yaw", "elbow")
+_ARM_AND_WRIST = (*_ARM, "wrist_roll", "wrist_pitch", "wrist_yaw")
+G1_JOINTS = (  # by slot, as Unitree's URDFs name them
+    *(f"{side}_{joint}_joint" for side in ("left", "right") for joint in _LEG),
+    *(f"waist_{axis}_joint" for axis in ("yaw", "roll", "pitch")),
+    *(f"{side}_{joint}_joint" for side in ("left", "right") for joint in _ARM_AND_WRIST),
+)
+
+# Places in a message, with its four leading bytes, in words of 4 bytes unless they say bytes.
+_STATE_BYTES, _COMMAND_BYTES = 2092, 1004
+_STATE_START = struct.Struct("<13xB2xI")  # mode_machine, tick
+_IMU = np.array([6, 7, 8, 5, *range(9, 15)])  # the quaternion is stored as w, x, y, z
+_FIRST_STATE, _STATE_STRIDE = np.array([[19], [20], [22]]), 14  # q, dq, tau_est
+_BUTTONS_BYTE, _SELECT = 2034, 0x08  # wireless_remote[2]
+_FIRST_COMMAND, _COMMAND_STRIDE = np.arange(2, 7)[:, None], 7  # q, dq, tau, kp, kd
+_MACHINE_BYTE, _FIRST_MODE_BYTE = 5, 6
+_REVERSED_BITS = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
+
+
+class LowState(NamedTuple):
+    """What the controller uses of a LowState."""
+
+    tick: int  # ms; Unitree's simulator leaves it at 0
+    machine: int  # mode_machine, which a command must repeat
+    select: bool  # the remote's Select button is down
+    joints: Array  # (3, n): angles, rates, efforts
+    imu: Array  # (10,): orientation (x, y, z, w), gyro, accelerometer
+
+
+def checksum(words: bytes) -> int:
+    """Return Unitree's CRC of little-endian words: polynomial 0x04C11DB7, highest bit first.
+
+    zlib has the same polynomial, lowest bit first, so the bits go in and come out reversed.
+    """
+    swapped = np.frombuffer(words, "<u4").astype(">u4").tobytes()
+    reflected = zlib.crc32(swapped.translate(_REVERSED_BITS)) ^ 0xFFFFFFFF
+    return int.from_bytes(reflected.to_bytes(4, "little").translate(_REVERSED_BITS), "big")
+
+
+class LowCodec:
+    """Reads and writes the motors of the joints `names`. `by_slot` names each slot's joint."""
+
+    def __init__(self, names: Sequence[str], by_slot: Sequence[str] = G1_JOINTS) -> None:
+        if len(by_slot) > SLOTS:
+            raise ValueError(f"a Unitree message has {SLOTS} motors, not {len(by_slot)}")
+        if unknown := [name for name in names if name not in by_slot]:
+            raise ValueError(
+                f"no Unitree motor is known for {', '.join(unknown)}: lock such joints, or list "
+                "the joint of each motor in command_joints"
+            )
+        slots = np.array([by_slot.index(name) for name in names])
+        self._state_words = _FIRST_STATE + _STATE_STRIDE * slots
+        self._command_words = _FIRST_COMMAND + _COMMAND_STRIDE * slots
+        self._command = bytearray(LITTLE_ENDIAN.ljust(_COMMAND_BYTES, b"\0"))
+        self._floats = np.frombuffer(self._command, "<f4")
+        for slot in slots.tolist():  # mode 1 enables a motor
+            self._command[4 + 4 * _COMMAND_STRIDE * slot if slot else _FIRST_MODE_BYTE] = 1
+
+    def decode_state(self, data: bytes) -> LowState:
+        """Read a LowState; raise ValueError if it is not one."""
+        floats = _floats(data, _STATE_BYTES, "LowState")
+        machine, tick = _STATE_START.unpack_from(data)
+        with np.errstate(invalid="ignore"):  # a signalling NaN
+            joints, imu = floats[self._state_words].astype(float), floats[_IMU].astype(float)
+        return LowState(tick, machine, bool(data[_BUTTONS_BYTE] & _SELECT), joints, imu)
+
+    def encode_command(self, machine: int, values: ArrayLike) -> bytes:
+        """Return a LowCmd of (5, n): position, velocity, effort, stiffness and damping."""
+        data = self._command
+        data[_MACHINE_BYTE] = machine
+        self._floats[self._command_words] = values
+        as_struct = struct.pack("<xB2xB3x", machine, data[_FIRST_MODE_BYTE]) + data[8:-4]
+        struct.pack_into("<I", data, _COMMAND_BYTES - 4, checksum(as_struct))
+        return bytes(data)
+
+    def encode_state(self, state: LowState) -> bytes:
+        """Return a LowState, as a simulator sends it."""
+        data = bytearray(_STATE_BYTES)
+        _STATE_START.pack_into(data, 0, state.machine, state.tick)
+        data[:4], data[_BUTTONS_BYTE] = LITTLE_ENDIAN, _SELECT * state.select
+        floats = np.frombuffer(data, "<f4")
+        floats[self._state_words], floats[_IMU] = state.joints, state.imu
+        return bytes(data)
+
+    def decode_command(self, data: bytes) -> Array:
+        """Return the values of a LowCmd, as `encode_command` takes them."""
+        return _floats(data, _COMMAND_BYTES, "LowCmd")[self._command_words].astype(float)
+
+
+def _floats(data: bytes, size: int, kind: str) -> NDArray[np.float32]:
+    if data[:2] != LITTLE_ENDIAN[:2] or not size <= len(data) <= size + 4:  # DDS may pad it
+        raise ValueError(
+            f"a unitree_hg/{kind} is {size} bytes of little-endian CDR; this message has "
+            f"{len(data)} and starts with '{data[:2].hex()}'"
+        )
+    return np.frombuffer(data, "<f4", size // 4)
