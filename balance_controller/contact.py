@@ -1,11 +1,14 @@
 """A contact: the points where the robot touches the ground, as a plane and a convex polygon."""
 
+import operator
+from collections.abc import Callable
+
 from numpy.typing import ArrayLike
 
 from balance_controller._checks import Array, as_array, as_vector, check_coordinates
-from balance_controller._geometry.patch import POINT_LIMIT, Patch
+from balance_controller._geometry import POINT_LIMIT, Patch
 
-__all__ = ["MAX_POINTS", "Contact"]
+__all__ = ["MAX_POINTS", "Contact", "patch_of", "table_of"]
 
 MAX_POINTS: int = POINT_LIMIT
 
@@ -31,7 +34,13 @@ class Contact:
             check_coordinates("points", array)
             raise ValueError("the contact is vertical: its tilt must be under 84 degrees")
         self._points, self._table = array, self._patch.describe()
+        self._points.setflags(write=False)
         self._table.setflags(write=False)
+
+    @property
+    def points(self) -> Array:
+        """The points as they were given, (n, 3)."""
+        return self._points
 
     @property
     def normal(self) -> Array:
@@ -57,3 +66,11 @@ class Contact:
 
     def __repr__(self) -> str:
         return f"Contact({self.vertices.tolist()})"
+
+
+# For the project's own packages; not promised to users. The control step and replay call these at
+# every tick, hence C functions.
+# The compiled form of a contact, which kernels read:
+patch_of: Callable[[Contact], Patch] = operator.attrgetter("_patch")
+# Its normal, centroid and vertices, a row each, in a hundredth of a contact's memory:
+table_of: Callable[[Contact], Array] = operator.attrgetter("_table")

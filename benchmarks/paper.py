@@ -12,9 +12,9 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from balance_controller._checks import Array
-from balance_controller.capture import CaptureSolver
+from balance_controller.capture import GRAVITY, CaptureSolver
 from balance_controller.control import Status
-from balance_controller.evaluation import FOOT, GRAVITY, Stance, call_times, problems_met
+from balance_controller.evaluation import FOOT, Stance, call_times, problems_met
 
 LAUNCHES, CYCLES, PERIOD = 225, 45, 0.03
 

@@ -1,1 +1,5 @@
-"""The compiled geometry of contacts."""
+"""The compiled geometry of contacts. Kernels cimport its polygons and points as well."""
+
+from balance_controller._geometry.patch import POINT_LIMIT, Patch
+
+__all__ = ["POINT_LIMIT", "Patch"]

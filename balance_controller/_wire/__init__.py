@@ -4,6 +4,7 @@ The node and replay both go through here, so they read a message alike. Reading 
 that are needed is also many times faster than building rclpy's message objects.
 """
 
+from balance_controller._wire.cdr import SECOND, pack_stamped
 from balance_controller._wire.inputs import (
     decode_clock,
     decode_cloud,
@@ -24,12 +25,20 @@ from balance_controller._wire.joints import (
     encode_floats,
     encode_imu,
 )
-from balance_controller._wire.outputs import decode_command, encode_command
+from balance_controller._wire.outputs import (
+    decode_command,
+    encode_array,
+    encode_command,
+    encode_cop,
+    encode_stiffness,
+    encode_wrench,
+)
 from balance_controller._wire.sensors import Sensors, applied_effort
 from balance_controller._wire.unitree import G1_JOINTS, LowCodec, LowState
 
 __all__ = [
     "G1_JOINTS",
+    "SECOND",
     "JointDecoder",
     "JointEncoder",
     "LowCodec",
@@ -45,11 +54,16 @@ __all__ = [
     "decode_poses",
     "decode_state",
     "decode_target",
+    "encode_array",
     "encode_command",
+    "encode_cop",
     "encode_floats",
     "encode_imu",
+    "encode_stiffness",
+    "encode_wrench",
     "feed_cloud",
     "feed_polygon",
     "feed_state",
     "feed_target",
+    "pack_stamped",
 ]

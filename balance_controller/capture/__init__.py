@@ -1,6 +1,12 @@
 """The capture problem of Caron and Mallein: its solvers and its trajectories."""
 
-from balance_controller.capture._solver import GRAVITY, CaptureBatch, CaptureSolution, CaptureSolver
+from balance_controller.capture._solver import (
+    GRAVITY,
+    CaptureBatch,
+    CaptureSolution,
+    CaptureSolver,
+    make_backend,
+)
 from balance_controller.capture._trajectory import CaptureTrajectory, TrajectorySamples
 from balance_controller.capture._viability import critical_height, viability_bounds
 
@@ -12,5 +18,6 @@ __all__ = [
     "CaptureTrajectory",
     "TrajectorySamples",
     "critical_height",
+    "make_backend",
     "viability_bounds",
 ]

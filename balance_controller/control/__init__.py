@@ -1,10 +1,11 @@
 """From a state and a contact to a command, without ROS."""
 
-from balance_controller.control._command import Command, Status
+from balance_controller.control._command import Command, Status, no_control
 from balance_controller.control._controller import BalanceController
 from balance_controller.control._footholds import FootholdRanking, rank_footholds
 from balance_controller.control._settings import Settings
 from balance_controller.control._supervisor import Supervisor
+from balance_controller.control._tracing import TracingController
 
 __all__ = [
     "BalanceController",
@@ -13,5 +14,7 @@ __all__ = [
     "Settings",
     "Status",
     "Supervisor",
+    "TracingController",
+    "no_control",
     "rank_footholds",
 ]

@@ -1,13 +1,14 @@
 """One control step: a state and a contact in, a command out."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from balance_controller._checks import FARTHEST, FASTEST, Array, as_floats
-from balance_controller.capture._solver import make_backend
-from balance_controller.contact import Contact
+from balance_controller.capture import make_backend
+from balance_controller.contact import Contact, patch_of
 from balance_controller.control._command import Command, Status, no_control
 from balance_controller.control._law import Law
 from balance_controller.control._lookahead import roll_out
@@ -26,7 +27,7 @@ class BalanceController:
         if not isinstance(settings, Settings | None):
             raise TypeError(f"settings must be a Settings, not {settings!r}")
         self._settings = settings or Settings()
-        self._plan = make_backend(*_problem(self._settings)).plan
+        self._plan = self._planner(self._settings)
         self._reset()
 
     @property
@@ -53,7 +54,7 @@ class BalanceController:
         if not isinstance(contact, Contact):
             raise TypeError(f"contact must be a Contact, not {type(contact).__name__}")
         result = self._law.step(
-            contact._patch,
+            patch_of(contact),
             as_floats("position", position, FARTHEST),
             as_floats("velocity", velocity, FASTEST),
             None if target is None else as_floats("target", target, FARTHEST),
@@ -65,13 +66,17 @@ class BalanceController:
         status = Status.OK if margin >= 0.0 else Status.NOT_CAPTURABLE
         return Command(status, stiffness, points[:3], points[3:6], omega, points[6:], margin)
 
+    def _planner(self, settings: Settings) -> Callable[..., Any]:
+        """Return the function that the law solves its capture problems with."""
+        return make_backend(*_problem(settings)).plan
+
     def _reset(self) -> None:
         self._law = Law(self._settings, self._plan, 1.0 / self._settings.control_rate)
 
     def _configure(self, settings: Settings) -> None:
         """Change the settings without a jump. If that fails, nothing has changed."""
         if _problem(settings) != _problem(self._settings):
-            self._plan = make_backend(*_problem(settings)).plan
+            self._plan = self._planner(settings)
         old, self._settings = self._law, settings
         self._reset()
         self._law.resume(old)
@@ -86,4 +91,4 @@ def look_ahead(
 ) -> Array:
     """Return the states (steps + 1, 6) of a pendulum under control, from `state`."""
     law = Law(settings, make_backend("native", *_problem(settings)[1:]).plan, period)
-    return roll_out(law, contact._patch, state, target, period, steps)
+    return roll_out(law, patch_of(contact), state, target, period, steps)

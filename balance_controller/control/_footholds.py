@@ -111,7 +111,7 @@ def _stack(candidates: Any) -> Array:
     expected = "contacts, or numbers of shape (m, k, 3)"
     if isinstance(candidates, list | tuple):
         sets = [
-            c._points if isinstance(c, Contact) else as_array("candidates", c, expected)
+            c.points if isinstance(c, Contact) else as_array("candidates", c, expected)
             for c in candidates
         ]
         shape = max((points.shape for points in sets), default=(1, 3))

@@ -2,7 +2,6 @@
 
 from balance_controller.evaluation._baseline import BaselineController
 from balance_controller.evaluation._problems import (
-    GRAVITY,
     Judge,
     closed_loop_problems,
     problems_met,
@@ -13,7 +12,6 @@ from balance_controller.evaluation._timing import batch_time, call_times, print_
 
 __all__ = [
     "FOOT",
-    "GRAVITY",
     "IDEAL",
     "UP",
     "BaselineController",

@@ -6,9 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from balance_controller._checks import as_vector
-from balance_controller.contact import Contact
-from balance_controller.control import Command, Settings, Status
-from balance_controller.control._command import no_control
+from balance_controller.contact import Contact, patch_of
+from balance_controller.control import Command, Settings, Status, no_control
 
 
 class BaselineController:
@@ -40,7 +39,7 @@ class BaselineController:
         lift = s.gravity + k * omega**2 * (rest_height - height) - (k + 1.0) * omega * rate
         stiffness = min(max(lift / height, s.stiffness_min), s.stiffness_max)
 
-        patch, point = contact._patch, com + speed / omega
+        patch, point = patch_of(contact), com + speed / omega
         margin, _ = patch.clamp(point, s.cop_margin)
         _, cop = patch.clamp(rest + k * (point - rest), s.cop_margin)
         point[2] -= height + rate / omega

@@ -1,6 +1,7 @@
 """Capture problems to try a solver on, and checks of its answers that share no code with it."""
 
 import dataclasses
+import functools
 import itertools
 
 import numpy as np
@@ -8,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from balance_controller._checks import Array
 from balance_controller.capture import GRAVITY
-from balance_controller.control import BalanceController, Settings, Status
+from balance_controller.control import Status, TracingController
 from balance_controller.evaluation._stances import Stance
 
 
@@ -23,21 +24,8 @@ def random_problems(count: int, rng: np.random.Generator) -> Array:
 def problems_met(stance: Stance, velocity: ArrayLike, duration: float) -> list[tuple[float, ...]]:
     """Return the problem that the controller solves at each tick, for as long as it says OK."""
     rows: list[tuple[float, ...]] = []
-
-    def recording(settings: Settings) -> BalanceController:
-        controller = BalanceController(settings)
-        plan = controller._plan
-
-        def record(*row: float) -> object:
-            if solution := plan(*row):
-                rows.append(row)
-            return solution
-
-        controller._plan = record
-        controller._reset()
-        return controller
-
-    run = dataclasses.replace(stance, controller=recording).run(velocity, duration)
+    tracing = functools.partial(TracingController, solved=rows)
+    run = dataclasses.replace(stance, controller=tracing).run(velocity, duration)
     ticks = sum(1 for _ in itertools.takewhile(lambda tick: tick[1].status is Status.OK, run))
     return rows[:ticks]
 

@@ -12,7 +12,7 @@ from rclpy.signals import SignalHandlerOptions
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import PointCloud2
 
-from balance_controller._wire.cdr import SECOND
+from balance_controller._wire import SECOND
 from balance_controller.bags.formats import Bag, msgs
 from balance_controller.bags.replay import INPUT_NAMES, Topics, steps
 

@@ -9,9 +9,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from balance_controller.capture import CaptureSolver
+from balance_controller.capture import GRAVITY, CaptureSolver
 from balance_controller.capture._kernel import Kernel
-from balance_controller.evaluation import GRAVITY, Judge, closed_loop_problems, random_problems
+from balance_controller.evaluation import Judge, closed_loop_problems, random_problems
 
 SIZES = [3, 4, 10, 20, 50, 100]
 

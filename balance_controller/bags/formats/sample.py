@@ -8,8 +8,7 @@ import functools
 import math
 import struct
 
-from balance_controller._wire import decode_command
-from balance_controller._wire.cdr import SECOND
+from balance_controller._wire import SECOND, decode_command
 from balance_controller.control import Status
 
 # Places in Sample.fields, which are those of BalanceCommand after its header.

@@ -5,7 +5,7 @@ import itertools
 import statistics
 from collections.abc import Callable, Iterable, Iterator
 
-from balance_controller._wire.cdr import SECOND
+from balance_controller._wire import SECOND
 from balance_controller.bags.formats import Bag, Message, Topic, msgs
 from balance_controller.bags.formats.sample import STATE_AGE, Sample, read_sample, stamp_of
 from balance_controller.bags.replay._topics import Topics

@@ -9,7 +9,7 @@ import operator
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterator
 
-from balance_controller._wire.cdr import SECOND
+from balance_controller._wire import SECOND
 from balance_controller.bags.formats import Bag, Topic, msgs
 from balance_controller.bags.formats.sample import IN_CONTROL, STATUS, stamp_of
 from balance_controller.bags.replay import _clock

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 from balance_controller import _wire
-from balance_controller._wire.cdr import SECOND
+from balance_controller._wire import SECOND
 from balance_controller.bags import STORED_PARAMETERS, load_settings
 from balance_controller.bags.formats import Bag, msgs
 from balance_controller.bags.formats.sample import Sample, read_sample

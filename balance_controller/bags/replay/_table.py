@@ -4,7 +4,7 @@ import functools
 import re
 from typing import TextIO
 
-from balance_controller._wire.cdr import SECOND
+from balance_controller._wire import SECOND
 from balance_controller.bags.formats.sample import COMPUTE_TIME, COP, MARGIN, STATUS, STIFFNESS
 from balance_controller.bags.replay._session import Outcome
 from balance_controller.control import Status

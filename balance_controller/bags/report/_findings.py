@@ -5,13 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from balance_controller._checks import Array
-from balance_controller._wire.cdr import SECOND
+from balance_controller._wire import SECOND
 from balance_controller.bags.formats import msgs
 from balance_controller.bags.formats.sample import NO_FIELDS, STATUS
 from balance_controller.bags.replay import Outcome, Session
 from balance_controller.bags.report._series import series
 from balance_controller.bags.report._thinning import Thinner
 from balance_controller.bags.report._verdict import Difference, Gaps, Verdict
+from balance_controller.contact import table_of
 from balance_controller.control import Status
 
 MAX_CHANGES = 200
@@ -69,7 +70,7 @@ class Findings:
                 change = Change(step.elapsed / SECOND, self.last_status, command.reason)
                 self.changes.append(change)
         self._times.append(step.elapsed)
-        self._contacts.append(outcome.contact._table if outcome.contact else None)
+        self._contacts.append(table_of(outcome.contact) if outcome.contact else None)
         self._new += command.fields
         if self.session.compares:
             self._old += recorded.fields if recorded else NO_FIELDS

@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 from plotly.offline import get_plotlyjs
 
-from balance_controller._wire.cdr import SECOND
+from balance_controller._wire import SECOND
 from balance_controller.bags.replay import CLOCKS
 from balance_controller.bags.report._findings import Findings
 from balance_controller.bags.report._series import STATUS_ORDER

@@ -7,7 +7,7 @@ from rclpy.node import Node
 
 from balance_controller import _wire
 from balance_controller._checks import FARTHEST, Array
-from balance_controller._wire.cdr import pack_stamped
+from balance_controller._wire import pack_stamped
 from balance_controller.control import rank_footholds
 from balance_controller.parameters import NodeOptions
 from balance_controller.ros._balance import topics

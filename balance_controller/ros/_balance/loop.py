@@ -5,7 +5,6 @@ import time
 from rclpy.node import Node
 
 from balance_controller import _wire
-from balance_controller._wire import outputs
 from balance_controller.control import Command, Status, Supervisor
 from balance_controller.ros._balance import topics
 from balance_controller.ros._node.log import Log
@@ -68,18 +67,18 @@ class ControlLoop:
     def _publish(self, command: Command) -> None:
         full, array, stiffness, cop, wrench = self._handles
         stamp, frame = self.stamp, self.supervisor.frame
-        full.publish_raw(outputs.encode_command(command, stamp, frame, self.compute_time))
+        full.publish_raw(_wire.encode_command(command, stamp, frame, self.compute_time))
         if not command.status.in_control:
             return  # silence lets the time-outs of downstream controllers fire
         if array.get_subscription_count():
-            array.publish_raw(outputs.encode_array(command))
+            array.publish_raw(_wire.encode_array(command))
         if stiffness.get_subscription_count():
-            stiffness.publish_raw(outputs.encode_stiffness(command))
+            stiffness.publish_raw(_wire.encode_stiffness(command))
         if cop.get_subscription_count():
-            cop.publish_raw(outputs.encode_cop(command, stamp, frame))
+            cop.publish_raw(_wire.encode_cop(command, stamp, frame))
         if wrench.get_subscription_count() and (contact := self.supervisor.contact):
             mass = self.supervisor.settings.mass
-            wrench.publish_raw(outputs.encode_wrench(command, stamp, frame, mass, contact.centroid))
+            wrench.publish_raw(_wire.encode_wrench(command, stamp, frame, mass, contact.centroid))
 
     def _queue_log_lines(self, command: Command) -> None:
         for notice in self.supervisor.take_notices():
