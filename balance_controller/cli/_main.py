@@ -5,9 +5,16 @@ import io
 import sys
 from collections.abc import Sequence
 
-from balance_controller.cli import bench, demo, play, replay, report
+from balance_controller.cli import bench, demo, play, replay, report, setup
 
-_COMMANDS = {"demo": demo, "bench": bench, "replay": replay, "report": report, "play": play}
+_COMMANDS = {
+    "setup": setup,
+    "demo": demo,
+    "bench": bench,
+    "replay": replay,
+    "report": report,
+    "play": play,
+}
 
 
 def _parser() -> argparse.ArgumentParser:

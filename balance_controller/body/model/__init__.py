@@ -1,0 +1,8 @@
+"""From a URDF to a robot: its legs, soles, posture, limits and gains."""
+
+from balance_controller.body.model._describe import Description, describe
+from balance_controller.body.model._options import BodyOptions
+from balance_controller.body.model._robot import Foot, Robot
+from balance_controller.body.model._urdf import load_urdf
+
+__all__ = ["BodyOptions", "Description", "Foot", "Robot", "describe", "load_urdf"]

@@ -1,0 +1,139 @@
+"""Which joints have motors, and what those can do."""
+
+import fnmatch
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pinocchio as pin
+
+from balance_controller._checks import Array
+from balance_controller.body.model._anatomy import Legs, leg_joints
+from balance_controller.body.model._gains import GRAVITY, usual_efforts
+from balance_controller.body.model._kinematics import Pose, build_model
+from balance_controller.body.model._leg import Limb
+from balance_controller.body.model._parameters import check_name
+from balance_controller.body.model._tree import Joint, Tree
+
+if TYPE_CHECKING:
+    from balance_controller.body.model._robot import Robot
+
+__all__ = ["GRAVITY"]
+
+_ABSURD_EFFORT = 10.0  # times the strongest usual motor: such a figure only fills the field
+_ABSURD_SPEED = 200.0  # rad/s
+_USUAL_SPEED = 3.0  # times the leg's natural frequency, the root of gravity over its length
+_FORCES = (1.2, 2.5)  # of the weight: the least that balance needs, and the most that is of use
+_STEP = 0.6  # rad that a hip swings in a long step
+
+
+def lock_joints(tree: Tree, lock: Sequence[str], keep: Sequence[str]) -> None:
+    """Weld the joints that match `lock`, and those that no rotary motor of their own drives."""
+    asked, kept = _matching(tree, "--lock", lock), _matching(tree, "--keep", keep)
+    reasons: dict[str, list[Joint]] = {}
+    for joint in tree.joints.values():
+        if joint.moves and joint.kind not in ("revolute", "continuous"):
+            reasons.setdefault(f"as {joint.kind}", []).append(joint)
+        elif joint.moves and joint.upper - joint.lower < 1e-3:
+            reasons.setdefault("as having no range", []).append(joint)
+        elif joint.moves and joint.name not in kept and (joint.name in asked or joint.mimics):
+            reasons.setdefault("as asked" if joint.name in asked else "as mimics", []).append(joint)
+    for reason, joints in reasons.items():
+        _lock(tree, joints, reason)
+
+
+def lock_spinners(tree: Tree, legs: Legs, keep: Sequence[str]) -> None:
+    """Weld what turns without end at the tip of the tree and is no limb's motor, as a lidar."""
+    model, kept = build_model(tree, legs.pelvis), _matching(tree, "--keep", keep)
+    in_legs = [joint for leg in leg_joints(model, legs) for joint in leg]
+    rated = tree.joints[model.names[in_legs[0]]]
+    spinners = []
+    for index in range(2, model.njoints):
+        joint = tree.joints[model.names[index]]
+        if joint.kind != "continuous" or len(model.children[index]) or index in in_legs:
+            continue
+        on_trunk = len(model.children[model.parents[index]]) > 1
+        unlike_legs = not joint.effort and (rated.effort or rated.kind != "continuous")
+        if (on_trunk or unlike_legs) and joint.name not in kept:
+            spinners.append(joint)
+    _lock(tree, spinners, "as spinning freely (--keep undoes it)")
+
+
+def limits(tree: Tree, pose: Pose, legs: Sequence[int], reach: float) -> tuple[Array, Array]:
+    """Return the efforts and speeds of the joints, with guesses where the URDF has none."""
+    joints = [tree.joints[name] for name in list(pose.model.names)[2:]]
+    efforts = usual_efforts(pose, legs)
+    speeds = np.full(len(joints), _USUAL_SPEED * np.sqrt(GRAVITY / reach))
+    for kind, values, most in (
+        ("effort", efforts, _ABSURD_EFFORT * efforts.max()),
+        ("speed", speeds, _ABSURD_SPEED),
+    ):
+        guessed = []
+        for index, joint in enumerate(joints):
+            if not 0.0 < getattr(joint, kind) <= most:
+                guessed.append(joint.name)
+                setattr(joint, kind, float(f"{values[index]:.3g}"))
+            values[index] = getattr(joint, kind)
+        if guessed:
+            tree.notes.append(
+                f"Guessed the {kind} limit, which is missing or beyond belief, of "
+                f"{_listed(guessed)}: put the motors' own in the file."
+            )
+    return efforts, speeds
+
+
+def most_force(
+    pose: Pose, legs: list[Limb], soles: list[pin.SE3], efforts: Array, notes: list[str]
+) -> float:
+    """Return the vertical force, through the soles' centres, at which a motor is at its limit."""
+    weight = pin.computeTotalMass(pose.model) * GRAVITY
+    forces = {}
+    for leg, sole in zip(legs, soles, strict=True):
+        for joint in leg.joints:
+            lever = abs(np.cross(pose.axes[joint], sole.translation - pose.origins[joint])[2])
+            forces[pose.model.names[joint]] = 2 * efforts[joint - 2] / max(lever, 1e-9)
+    name = min(forces, key=forces.__getitem__)
+    if (ratio := forces[name] / weight) < 2.0:
+        notes.append(
+            f"{name} is at its effort limit when its leg bears {ratio / 2:.0%} of the weight, so "
+            f"the robot may not {'stand' if ratio < _FORCES[0] else 'step'}. A larger "
+            "--leg-extension eases the knees."
+        )
+    return float(weight * np.clip(ratio, *_FORCES))
+
+
+def slow_joints(robot: "Robot") -> list[str]:
+    """Say what it costs if the hips or knees are too slow to catch a fall with a step."""
+    foot, pose = robot.feet[0], Pose(robot.model, robot.standing_angles)
+    swinging = [j for j in foot.joints if j <= foot.knee and abs(pose.axes[j + 2, 2]) < 0.7]
+    slowest = min(swinging, key=lambda joint: robot.speed_limits[joint])
+    speed, falling = robot.speed_limits[slowest], np.sqrt(robot.settings.target_height / GRAVITY)
+    if _STEP / speed < 0.5 * falling:
+        return []
+    return [
+        f"{robot.joint_names[slowest]} is limited to {speed:g} rad/s. A step of "
+        f"{_STEP * foot.reach:.2f} m then takes at least {_STEP / speed:.2f} s, in which a fall "
+        f"grows {np.exp(_STEP / speed / falling):.1f} times: expect steps to add little to the "
+        "pushes that it takes in place, and a slow walk."
+    ]
+
+
+def _matching(tree: Tree, flag: str, patterns: Sequence[str]) -> set[str]:
+    names = set()
+    for pattern in patterns:
+        found = [n for n in tree.joints if n == pattern or fnmatch.fnmatchcase(n, pattern)]
+        if not found:
+            check_name(flag, pattern, tree.joints, "joint")
+        names.update(found)
+    return names
+
+
+def _lock(tree: Tree, joints: list[Joint], reason: str) -> None:
+    for joint in joints:
+        joint.lock()
+    if joints:
+        tree.notes.append(f"Locked {reason}: {_listed([joint.name for joint in joints])}.")
+
+
+def _listed(names: list[str]) -> str:
+    return ", ".join(names[:4]) + (f" and {len(names) - 4} more" if len(names) > 4 else "")

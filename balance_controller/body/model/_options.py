@@ -1,0 +1,18 @@
+"""The options of the body controller."""
+
+import dataclasses
+from typing import Any
+
+from balance_controller.parameters import checked_values, declare
+
+
+@dataclasses.dataclass(frozen=True, init=False)
+class BodyOptions:
+    """Immutable options, given as keywords. Each is the ROS parameter of the same name."""
+
+    max_steps: int = declare(
+        20, "Most steps in one recovery; 0 keeps the feet in place.", bounds=(0, 1000)
+    )
+
+    def __init__(self, **values: Any) -> None:
+        self.__dict__.update(checked_values(self, values))

@@ -1,0 +1,119 @@
+"""The shapes of a URDF's links, as points on their surfaces."""
+
+import itertools
+import os
+from xml.etree.ElementTree import Element
+
+import numpy as np
+
+from balance_controller._checks import Array
+from balance_controller.body.model._kinematics import Pose, link_frame
+from balance_controller.body.model._tree import Tree, numbers, placement
+
+MAX_MESH_BYTES = 64 << 20
+_CORNERS = np.array(list(itertools.product((-0.5, 0.5), repeat=3)))
+_TURN = np.linspace(0.0, 2 * np.pi, 48, endpoint=False)
+_RIMS = np.array([(np.cos(a), np.sin(a), z) for a in _TURN for z in (-0.5, 0.5)])
+_GRID = np.array([p for p in itertools.product(range(-2, 3), repeat=3) if max(map(abs, p)) == 2])
+_DIRECTIONS = _GRID / np.linalg.norm(_GRID, axis=1, keepdims=True)
+
+
+class Shapes:
+    """Gives each shape as balls (x, y, z, radius) whose hull is the shape's. Reads on demand."""
+
+    def __init__(self, tree: Tree) -> None:
+        self._tree = tree
+        self._read: dict[tuple[str, str], list[Array]] = {}
+        self._outlines: dict[str, Array] = {}
+        self.missing: dict[str, str] = {}  # for a link, a mesh that could not be read
+
+    def links(self, pose: Pose, bodies: list[int]) -> list[str]:
+        """Return the links that some joints carry directly."""
+        frames = list(pose.model.frames)[1:]
+        return [f.name for f in frames if f.parentJoint in bodies and f.name in self._tree.links]
+
+    def balls(self, pose: Pose, bodies: list[int], tag: str) -> Array:
+        """Return all the "collision" or "visual" shapes of some bodies, (n, 4)."""
+        parts = [
+            _moved(pose.link(link).homogeneous, shape)
+            for link in self.links(pose, bodies)
+            for shape in self._shapes(link, tag)
+        ]
+        return np.vstack([np.empty((0, 4)), *parts])
+
+    def outline(self, pose: Pose, bodies: list[int]) -> Array:
+        """Return points that fill the hull of each shape of some bodies, and their bones."""
+        parts = [pose.origins[bodies]]
+        for link in self.links(pose, bodies):
+            if link not in self._outlines:
+                shapes = self._shapes(link, "collision") or self._shapes(link, "visual")
+                self._outlines[link] = np.vstack([np.empty((0, 3)), *map(_filled, shapes)])
+            place = pose.data.oMf[link_frame(pose.model, link)].homogeneous
+            parts.append(_moved(place, self._outlines[link]))
+        for body in bodies:
+            ends = [pose.origins[child] for child in pose.model.children[body] if child in bodies]
+            for end in ends or [pose.mass_centre(body)]:
+                parts.append(np.linspace(pose.origins[body], end, 20))
+        return np.vstack(parts)
+
+    def _shapes(self, link: str, tag: str) -> list[Array]:
+        if (link, tag) not in self._read:
+            self._read[link, tag] = [
+                _moved(placement(element, f"link '{link}'").homogeneous, balls)
+                for element in self._tree.links[link].iterfind(tag)
+                for geometry in element.iterfind("geometry/*")
+                if len(balls := self._geometry(link, geometry))
+            ]
+        return self._read[link, tag]
+
+    def _geometry(self, link: str, geometry: Element) -> Array:
+        where = f"link '{link}'"
+        (radius,), (length,) = (numbers(geometry, k, [0.0], where) for k in ("radius", "length"))
+        if geometry.tag == "sphere":
+            return np.array([[0.0, 0.0, 0.0, radius]])
+        if geometry.tag == "capsule":
+            return np.array([[0.0, 0.0, end * length, radius] for end in (-0.5, 0.5)])
+        points = np.empty((0, 3))
+        if geometry.tag == "box":
+            points = _CORNERS * numbers(geometry, "size", [0.0] * 3, where)
+        elif geometry.tag == "cylinder":
+            points = _RIMS * (radius, radius, length)
+        elif geometry.tag == "mesh":
+            points = _vertices(file := geometry.get("filename", ""))
+            count = 1 if len(geometry.get("scale", "").split()) == 1 else 3
+            points = points * numbers(geometry, "scale", [1.0] * count, where)
+            if not len(points):
+                self.missing.setdefault(link, file)
+        return np.c_[points, np.zeros(len(points))]
+
+
+def _vertices(file: str) -> Array:
+    """Return the vertices of a mesh; none if the file is missing, too large or broken."""
+    import coal  # comes with Pinocchio, and reads STL, OBJ, COLLADA and more through Assimp
+
+    if (
+        not os.path.isabs(file)
+        or not os.path.isfile(file)
+        or os.path.getsize(file) > MAX_MESH_BYTES
+    ):
+        return np.empty((0, 3))
+    try:
+        mesh = coal.MeshLoader().load(file)
+        points = np.array(mesh.vertices(), dtype=float).reshape(-1, 3)
+    except (ValueError, RuntimeError, MemoryError):
+        return np.empty((0, 3))
+    return points[np.isfinite(points).all(axis=1)]
+
+
+def _moved(place: Array, points: Array) -> Array:
+    return np.c_[points[:, :3] @ place[:3, :3].T + place[:3, 3], points[:, 3:]]
+
+
+def _filled(balls: Array) -> Array:
+    """Return a shape's outermost points, and points along the chords between them."""
+    outermost = balls[[(balls @ np.r_[direction, 1.0]).argmax() for direction in _DIRECTIONS]]
+    points = np.unique(outermost[:, :3] + outermost[:, 3:] * _DIRECTIONS, axis=0)
+    first, second = np.triu_indices(len(points), 1)
+    stride = 1 + len(first) // 200
+    chords = np.linspace(points[first[::stride]], points[second[::stride]], 12)
+    return np.vstack([points, chords.reshape(-1, 3)])

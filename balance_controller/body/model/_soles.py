@@ -1,0 +1,163 @@
+"""Finds which way is up and forward, and the rectangle of each foot that lies on the floor."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pinocchio as pin
+
+from balance_controller._checks import Array
+from balance_controller.body.model._kinematics import Pose
+from balance_controller.body.model._leg import Limb
+from balance_controller.body.model._shapes import Shapes
+
+SOLE_FLAG = "give the sole with --sole BACK FRONT WIDTH DEPTH"
+_FLAT = 0.004  # of the leg's length: what is this near the lowest point touches the floor
+_NARROWEST = 0.004  # of the leg's length; a sole that is narrower is taken for a line this wide
+_SHORTEST = 0.05  # of the leg's length; a shorter sole is a point foot
+_SAME_AXIS = np.cos(np.radians(4.0))
+_UPRIGHT = np.cos(np.radians(12.0))
+_TILTS = np.radians(np.arange(-50.0, 50.01, 0.25))
+_LONG_TOE = 0.1  # of the foot's length: its centre is clearly ahead of the ankle
+
+
+class Sole(NamedTuple):
+    """A rectangle, with x along it and z into the foot."""
+
+    place: pin.SE3  # of its centre, in the frame of the foot's last joint
+    length: float
+    width: float
+    source: str
+
+
+def foot_balls(pose: Pose, shapes: Shapes, leg: Limb) -> tuple[Array, str]:
+    """Return the shapes of a foot, and their kind. Toes count only if the rest has no shape."""
+    foot = leg.joints[-1]
+    for bodies in ([foot], list(pose.model.subtrees[foot])):
+        for tag in ("collision", "visual"):
+            if len(balls := shapes.balls(pose, bodies, tag)):
+                return balls, f"{tag} shapes"
+    return np.empty((0, 4)), ""
+
+
+def standing_axes(pose: Pose, legs: list[Limb], balls: Array, root: Array, sided: bool) -> Array:
+    """Return the columns forward, left and up. With `sided`, the first leg is the left one.
+
+    `balls` are the first foot's, and `root` has the axes of the URDF's root.
+    """
+    hips, ankles = (np.array([getattr(leg, end) for leg in legs]) for end in ("hip", "ankle"))
+    drawn = np.vstack([root.T, -root.T, np.eye(3), -np.eye(3)])  # what a designer aligns with
+    left = _snapped(_unit(hips[0] - hips[1] + ankles[0] - ankles[1]), drawn, _SAME_AXIS)
+    along = (hips - ankles).sum(axis=0)
+    along = _unit(along - left * (left @ along))
+    drawn = drawn[np.abs(drawn @ left) < 1e-3]
+    up = _snapped(along, drawn, np.cos(np.radians(40.0)))
+    if len(balls):
+        normal = _resting_normal(balls, along, left, _FLAT * legs[0].reach)
+        if normal @ up < _SAME_AXIS and normal @ along > max(_UPRIGHT, up @ along):
+            up = normal
+        elif (square := _snapped(normal, drawn, _SAME_AXIS)) is not normal:
+            up = square
+    up = _unit(up - left * (left @ up))
+    forward = np.cross(left, up)
+    if not sided and _backward(pose, legs[0], balls, forward, root[:, 0]):
+        forward, left = -forward, -left
+    return np.column_stack([forward, left, up])
+
+
+def find_sole(pose: Pose, leg: Limb, balls: Array, source: str) -> Sole:
+    """Return the largest rectangle in the flat underside of a foot, in an upright model."""
+    flat, place = _FLAT * leg.reach, pose.data.oMi[leg.joints[-1]]
+    # The foot may be turned when its joints are at zero: the axes of its own frame are a hint.
+    drawn = np.vstack([np.eye(3), place.rotation.T, -place.rotation.T])
+    left = _unit(pose.axes[_pitch_joint(pose, leg)])
+    left = _snapped(left * np.sign(left[1]), drawn, _SAME_AXIS) if abs(left[1]) > 0.7 else drawn[1]
+    up = _resting_normal(balls, _unit(drawn[2] - left * left[2]), left, flat)
+    up = _snapped(up, drawn, np.cos(np.radians(1.5)))
+    axes = np.column_stack([_unit(np.cross(left, up)), np.cross(up, _unit(np.cross(left, up))), up])
+    points = balls[:, :3] @ axes
+    heights = points[:, 2] - balls[:, 3]
+    back, front, right, left_edge = _inscribed(points[heights < heights.min() + flat, :2])
+    if front - back < _SHORTEST * leg.reach:
+        raise ValueError(
+            f"its feet touch the floor along only {front - back:.3f} m, and it cannot stand on "
+            f"points. If the {source} mislead, {SOLE_FLAG}"
+        )
+    centre = axes @ [(back + front) / 2, (right + left_edge) / 2, heights.min()]
+    width = max(left_edge - right, _NARROWEST * leg.reach)
+    return Sole(place.actInv(pin.SE3(axes, centre)), front - back, width, source)
+
+
+def given_sole(
+    pose: Pose, leg: Limb, back: float, front: float, width: float, depth: float
+) -> Sole:
+    """Return a level sole that is measured from the ankle."""
+    centre = pin.SE3(np.eye(3), leg.ankle + np.array([(front - back) / 2, 0.0, -depth]))
+    return Sole(pose.data.oMi[leg.joints[-1]].actInv(centre), back + front, width, "--sole")
+
+
+def _pitch_joint(pose: Pose, leg: Limb) -> int:
+    below = leg.joints[leg.joints.index(leg.knee) + 1 :]
+    return max(below, key=lambda joint: abs(pose.axes[joint, 1]))
+
+
+def _resting_normal(balls: Array, up: Array, left: Array, flat: float) -> Array:
+    """Return the direction near `up`, across `left`, in which the foot has its longest flat."""
+    forward = np.cross(left, up)
+    side = np.unique(np.c_[balls[:, :3] @ forward, balls[:, :3] @ up, balls[:, 3]].round(5), axis=0)
+    scores = []
+    for tilt in _TILTS:
+        heights = side @ (np.sin(tilt), np.cos(tilt), -1.0)
+        # Of the tilts at which the same points touch, the one at which they are most level.
+        scores.append(
+            sum(np.ptp(side[heights < heights.min() + flat / n, 0]) for n in (1, 4, 16))
+            - 1e-6 * abs(tilt)
+        )
+    tilt = _TILTS[np.argmax(scores)]
+    return np.sin(tilt) * forward + np.cos(tilt) * up
+
+
+def _backward(pose: Pose, leg: Limb, balls: Array, forward: Array, root_x: Array) -> bool:
+    """Toes point forward, knees bend forward and so does the root's x: two of three decide."""
+    toes = 0.0
+    if len(balls):
+        along = (balls[:, :3] - leg.ankle) @ forward
+        toes = (along.max() + along.min()) / 2 / max(np.ptp(along), 1e-9)
+    straight = leg.angles[leg.lengths.argmax()]
+    room = leg.angles[-1] + leg.angles[0] - 2 * straight  # toward which the knee can fold
+    heel = np.cross(pose.axes[leg.knee], leg.ankle - leg.hip) @ forward
+    votes = np.array([toes / _LONG_TOE, -np.sign(heel) * room, root_x @ forward])
+    return bool(np.clip(votes, -1.0, 1.0) @ (1.2, 1.1, 1.0) < 0.0)
+
+
+def _inscribed(points: Array) -> tuple[float, float, float, float]:
+    """Return the least and most x and y of the largest such rectangle in the points' hull."""
+    xs = np.linspace(points[:, 0].min(), points[:, 0].max(), 101)
+    high, low = _roof(points, xs), -_roof(points * (1, -1), xs)
+    tops, bottoms = np.minimum.outer(high, high), np.maximum.outer(low, low)
+    areas = (xs - xs[:, None]).clip(0.0) * (tops - bottoms + 1e-6)
+    first, last = np.unravel_index(areas.argmax(), areas.shape)
+    return xs[first], xs[last], bottoms[first, last], tops[first, last]
+
+
+def _roof(points: Array, xs: Array) -> Array:
+    """Return the upper edge of the points' convex hull at `xs`."""
+    edge: list[tuple[float, float]] = []
+    for x, y in dict(sorted(map(tuple, points.round(5)))).items():  # the highest at each x
+        while len(edge) > 1 and (edge[-1][0] - edge[-2][0]) * (y - edge[-2][1]) >= (
+            edge[-1][1] - edge[-2][1]
+        ) * (x - edge[-2][0]):
+            edge.pop()
+        edge.append((x, y))
+    return np.interp(xs, *np.transpose(edge))
+
+
+def _snapped(direction: Array, axes: Array, cosine: float) -> Array:
+    """Return the nearest of `axes` if it is within an angle of `direction`, or else that itself."""
+    near = axes @ direction
+    return axes[near.argmax()] if len(axes) and near.max() > cosine else direction
+
+
+def _unit(vector: Array) -> Array:
+    if not (size := np.linalg.norm(vector)) > 1e-9:
+        raise ValueError("its legs do not stand side by side")
+    return vector / size

@@ -1,0 +1,243 @@
+"""The links and joints of a URDF, checked and repaired, and written back without any meshes."""
+
+import dataclasses
+import math
+from collections.abc import Iterator
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element, SubElement
+
+import numpy as np
+import pinocchio as pin
+
+from balance_controller._checks import Array
+from balance_controller.body.model._urdf import parse_xml
+
+MAX_LINKS = 1000
+MAX_JOINTS = 200  # that move; a humanoid with two full hands has under 100
+_KINDS = ("revolute", "continuous", "prismatic", "fixed", "floating", "planar")
+_LEAST_GYRATION = 1e-3  # m: no real link is more like a point
+_LARGEST = 1e6  # of a length in m, a mass in kg or an inertia
+
+
+@dataclasses.dataclass
+class Joint:
+    """A joint. An effort or a speed of 0 means that the URDF gives none."""
+
+    name: str
+    kind: str
+    parent: str
+    child: str
+    origin: pin.SE3
+    axis: Array
+    lower: float
+    upper: float
+    effort: float
+    speed: float
+    mimics: bool
+    rest: float  # where the joint is if it gets locked
+
+    @property
+    def moves(self) -> bool:
+        return self.kind != "fixed"
+
+    def lock(self) -> None:
+        """Weld the joint at rest."""
+        motion = np.zeros(6)
+        if self.kind == "prismatic":
+            motion[:3] = self.rest * self.axis
+        elif self.kind in ("revolute", "continuous"):
+            motion[3:] = self.rest * self.axis
+        self.origin, self.kind = self.origin * pin.exp6(motion), "fixed"
+
+
+class Tree:
+    """A robot's links, joined by joints, with what tied it to the world removed."""
+
+    def __init__(self, text: str, origin: str) -> None:
+        robot = parse_xml(text, origin)
+        self.name = robot.get("name", "").strip() or "robot"
+        self.notes: list[str] = []
+        try:
+            self.links = _by_name(robot, "link")
+            self.joints = {name: _joint(name, e) for name, e in _by_name(robot, "joint").items()}
+            self.root = self._find_root()
+            self.inertias = {name: self._inertia(name) for name in self.links}
+        except ValueError as error:
+            raise ValueError(f"{origin}: {error}") from None
+        self._leave_the_world()
+        self._adjacent: dict[str, list[tuple[Joint, str]]] = {name: [] for name in self.links}
+        for joint in self.joints.values():
+            self._adjacent[joint.parent].append((joint, joint.child))
+            self._adjacent[joint.child].append((joint, joint.parent))
+
+    def walk(self, start: str) -> Iterator[tuple[Joint, str, str]]:
+        """Yield each joint with its near and its far link, depth first from the link `start`."""
+        stack = [(joint, start, far) for joint, far in reversed(self._adjacent[start])]
+        while stack:
+            joint, near, far = stack.pop()
+            yield joint, near, far
+            stack += [(j, far, link) for j, link in reversed(self._adjacent[far]) if j is not joint]
+
+    def urdf(self) -> str:
+        """Return a URDF of the kinematics and inertias alone, on one line."""
+        robot = Element("robot", name=self.name)
+        for name, inertia in self.inertias.items():
+            link = SubElement(robot, "link", name=name)
+            if inertia.mass:
+                inertial = SubElement(link, "inertial")
+                SubElement(inertial, "origin", xyz=_text(*inertia.lever))
+                SubElement(inertial, "mass", value=_text(inertia.mass))
+                moments = {key: _text(inertia.inertia[at]) for key, at in _MOMENTS.items()}
+                SubElement(inertial, "inertia", moments)
+        for joint in self.joints.values():
+            element = SubElement(robot, "joint", name=joint.name, type=joint.kind)
+            SubElement(element, "parent", link=joint.parent)
+            SubElement(element, "child", link=joint.child)
+            angles = pin.rpy.matrixToRpy(joint.origin.rotation)
+            SubElement(element, "origin", xyz=_text(*joint.origin.translation), rpy=_text(*angles))
+            if joint.moves:
+                SubElement(element, "axis", xyz=_text(*joint.axis))
+                limits = {"effort": _text(joint.effort), "velocity": _text(joint.speed)}
+                if joint.kind != "continuous":
+                    limits |= {"lower": _text(joint.lower), "upper": _text(joint.upper)}
+                SubElement(element, "limit", limits)
+        return ElementTree.tostring(robot, encoding="us-ascii").decode()
+
+    def _find_root(self) -> str:
+        if not self.links:
+            raise ValueError("it has no <link>")
+        moving = sum(joint.moves for joint in self.joints.values())
+        if len(self.links) > MAX_LINKS or moving > MAX_JOINTS:
+            raise ValueError(f"the limits are {MAX_LINKS} links and {MAX_JOINTS} moving joints")
+        parents: dict[str, str] = {}
+        for joint in self.joints.values():
+            if joint.parent == "world":  # Gazebo needs no such link to be declared
+                self.links.setdefault("world", Element("link"))
+            for link in (joint.parent, joint.child):
+                if link not in self.links:
+                    raise ValueError(f"joint '{joint.name}' names a missing link, '{link}'")
+            if joint.child in parents:
+                raise ValueError(f"link '{joint.child}' has two parents; a URDF must be a tree")
+            parents[joint.child] = joint.parent
+        for link in self.links:
+            seen = {link}
+            while (link := parents.get(link, "")) != "":
+                if link in seen:
+                    raise ValueError(f"the joints form a loop through link '{link}'")
+                seen.add(link)
+        roots = [link for link in self.links if link not in parents]
+        joined = [link for link in roots if link in parents.values()] or roots[:1]
+        if len(joined) > 1:
+            raise ValueError(f"no joint connects link '{joined[0]}' with link '{joined[1]}'")
+        for link in set(roots) - set(joined):
+            if self._inertia(link).mass:
+                raise ValueError(f"no joint connects link '{joined[0]}' with link '{link}'")
+            del self.links[link]
+        return joined[0]
+
+    def _inertia(self, name: str) -> pin.Inertia:
+        inertial, where = self.links[name].find("inertial"), f"link '{name}'"
+        if inertial is None:
+            return pin.Inertia.Zero()
+        (mass,) = numbers(inertial.find("mass"), "value", [0.0], where)
+        if mass < 0.0:
+            raise ValueError(f"{where} has a negative mass")
+        matrix = np.zeros((3, 3))
+        for key, at in _MOMENTS.items():
+            (matrix[at],) = (matrix.T[at],) = numbers(inertial.find("inertia"), key, [0.0], where)
+        moments, axes = np.linalg.eigh(matrix)
+        moments = np.maximum(moments, mass * _LEAST_GYRATION**2)
+        moments[:2] += max(0.0, 1.001 * moments[2] - moments[:2].sum()) / 2  # as in a real solid
+        moments *= mass > 0.0
+        return placement(inertial, where).act(
+            pin.Inertia(mass, np.zeros(3), axes * moments @ axes.T)
+        )
+
+    def _leave_the_world(self) -> None:
+        """Drop the massless links above the robot, if a joint lets it move among them."""
+        link, above = self.root, []
+        while not self.inertias[link].mass:
+            below = [joint for joint in self.joints.values() if joint.parent == link]
+            if len(below) != 1:
+                break
+            above.append(below[0])
+            link = below[0].child
+        while above and not above[-1].moves and above[-1].parent != "world":
+            above.pop()
+        for joint in above:
+            del self.links[joint.parent], self.inertias[joint.parent], self.joints[joint.name]
+            self.root = joint.child
+        if above:
+            self.notes.append(f"Freed the robot from link '{above[0].parent}'.")
+
+
+_MOMENTS = {f"i{'xyz'[i]}{'xyz'[j]}": (i, j) for i in range(3) for j in range(i, 3)}
+
+
+def numbers(
+    element: Element | None, key: str, default: list[float], where: str, largest: float = _LARGEST
+) -> Array:
+    """Return an attribute as so many numbers as `default` has."""
+    if element is None or not (text := element.get(key, "").strip()):
+        return np.array(default)
+    try:
+        values = np.array(text.split(), dtype=float)
+    except ValueError:
+        values = np.empty(0)
+    if len(values) != len(default) or not (np.abs(values) <= largest).all():
+        expected = "a number" if len(default) == 1 else f"{len(default)} numbers"
+        expected += f" under {largest:g}" if len(values) == len(default) else ", such as 0.5"
+        raise ValueError(f"{where}: {key} of <{element.tag}> must be {expected}, not {text[:60]!r}")
+    return values
+
+
+def placement(element: Element, where: str) -> pin.SE3:
+    """Return the <origin> of an element."""
+    xyz, rpy = (numbers(element.find("origin"), key, [0.0] * 3, where) for key in ("xyz", "rpy"))
+    return pin.SE3(pin.rpy.rpyToMatrix(rpy), xyz)
+
+
+def _by_name(robot: Element, tag: str) -> dict[str, Element]:
+    found: dict[str, Element] = {}
+    for element in robot.iterfind(tag):
+        name = element.get("name", "")
+        if not name or not name.isprintable():
+            raise ValueError(f"a <{tag}> has no usable name: {name!r}")
+        if found.setdefault(name, element) is not element:
+            raise ValueError(f"two of its {tag}s are named '{name}'")
+    return found
+
+
+def _joint(name: str, element: Element) -> Joint:
+    where, kind, limit = f"joint '{name}'", element.get("type", ""), element.find("limit")
+    if kind not in _KINDS:
+        raise ValueError(f"{where} has the type {kind!r}, not one of {', '.join(_KINDS)}")
+    parent, child = (
+        next(element.iterfind(end), element).get("link") for end in ("parent", "child")
+    )
+    if parent is None or child is None:
+        raise ValueError(f"{where} needs a <parent link=...> and a <child link=...>")
+    axis = numbers(element.find("axis"), "xyz", [1.0, 0.0, 0.0], where)
+    if kind in _KINDS[:3] and not np.linalg.norm(axis):
+        raise ValueError(f"{where} has an axis of length 0")
+    lower, upper, effort, speed = (
+        float(numbers(limit, key, [0.0], where, math.inf)[0])
+        for key in ("lower", "upper", "effort", "velocity")
+    )
+    if kind == "revolute" and (lower == upper == 0.0 or math.isinf(upper - lower)):
+        kind = "continuous"  # exporters write 0 for a limit that nobody filled in
+    if kind == "continuous":
+        lower, upper = -math.inf, math.inf
+    if lower > upper and kind != "fixed":
+        raise ValueError(f"{where} has a lower limit, {lower:g}, above its upper one, {upper:g}")
+    mimic = element.find("mimic")
+    rest = float(np.clip(numbers(mimic, "offset", [0.0], where)[0], lower, upper))
+    effort, speed = (value if 0.0 < value < math.inf else 0.0 for value in (effort, speed))
+    axis /= np.linalg.norm(axis) or 1.0
+    origin = placement(element, where)
+    limits = (lower, upper, effort, speed)
+    return Joint(name, kind, parent, child, origin, axis, *limits, mimic is not None, rest)
+
+
+def _text(*values: float) -> str:
+    return " ".join(f"{round(value, 12) + 0.0:.9g}" for value in values)

@@ -1,0 +1,159 @@
+"""Reads a URDF or xacro file as plain XML, and finds its meshes."""
+
+import codecs
+import contextlib
+import importlib.util
+import os
+import re
+import subprocess
+import sys
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from urllib.parse import unquote
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element
+from xml.parsers import expat
+
+MAX_BYTES = 4 << 20  # a humanoid with hands takes under 200 kB
+MAX_DEPTH = 50  # of nested elements; a URDF needs 6
+XACRO_SECONDS = 10.0  # of processor time; a humanoid takes under 2
+_MARKS = (  # UTF-32 first: its little-endian mark begins with that of UTF-16
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (b"<\0", "utf-16-le"),
+    (b"\0<", "utf-16-be"),
+)
+
+
+def load_urdf(
+    path: str | os.PathLike[str],
+    *,
+    package_paths: Sequence[str | os.PathLike[str]] = (),
+    xacro_arguments: Sequence[str] = (),
+) -> str:
+    """Return a URDF or xacro file as plain XML, with an absolute path for each mesh that exists.
+
+    A mesh that is not found keeps its name. `xacro_arguments` are of the form name:=value.
+    """
+    path = Path(path)
+    folders = [Path(folder) for folder in package_paths]
+    robot = parse_xml(_read_text(path), str(path))
+    if any("xacro:" in element.tag for element in robot.iter()) or _has_expressions(robot):
+        robot = parse_xml(_expand(path, robot, folders, xacro_arguments), f"{path}, expanded")
+    for mesh in robot.iter("mesh"):
+        if found := _find_mesh(mesh.get("filename", "").strip(), path, folders):
+            mesh.set("filename", str(found))
+    for element in robot.iter():  # a simulator's tags often have a prefix that nothing declares
+        element[:] = [child for child in element if ":" not in child.tag]
+        element.attrib = {name: text for name, text in element.items() if ":" not in name}
+    return ElementTree.tostring(robot, encoding="unicode")
+
+
+def parse_xml(text: str, origin: str) -> Element:
+    """Return the <robot> of a text, within the limits of size and depth and without entities."""
+    if len(text) > MAX_BYTES:
+        raise ValueError(f"{origin} is over {MAX_BYTES >> 20} MiB, the limit for a URDF")
+    builder, parser, depth = ElementTree.TreeBuilder(), expat.ParserCreate("utf-8"), 0
+    body = text.lstrip()
+    skipped = text[: len(text) - len(body)].count("\n")
+
+    def refuse(problem: str) -> ValueError:
+        return ValueError(f"{origin}, line {parser.CurrentLineNumber + skipped}: {problem}")
+
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        nonlocal depth
+        depth += 1
+        if depth > MAX_DEPTH:
+            raise refuse(f"elements are nested over {MAX_DEPTH} deep")
+        builder.start(tag, attributes)
+
+    def end(tag: str) -> None:
+        nonlocal depth
+        depth -= 1
+        builder.end(tag)
+
+    def entity(name: str, *_: object) -> None:
+        raise refuse(f"XML entities are not expanded; write out the value of '{name}'")
+
+    parser.StartElementHandler, parser.EndElementHandler = start, end
+    parser.CharacterDataHandler, parser.EntityDeclHandler = builder.data, entity
+    try:
+        parser.Parse(body.encode(errors="replace"), True)
+    except expat.ExpatError as error:
+        raise refuse(f"this is no valid XML: {expat.ErrorString(error.code)}") from None
+    robot = builder.close()
+    if robot.tag != "robot":
+        raise ValueError(f"{origin} is no URDF: it begins with <{robot.tag}>, not <robot>")
+    return robot
+
+
+def _read_text(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise ValueError(f"cannot read {path}: {error.strerror}") from None
+    if len(data) > MAX_BYTES:
+        raise ValueError(f"{path} is over {MAX_BYTES >> 20} MiB, the limit for a URDF")
+    if not data.strip():
+        raise ValueError(f"{path} is empty")
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
+    declared = re.findall(r"<\?xml[^>]*encoding=[\"']([\w-]+)", data[:200].decode("latin-1"))
+    for encoding in (marked, *declared):
+        with contextlib.suppress(UnicodeError, LookupError):
+            return data.decode(encoding)
+    return data.decode("cp1252", errors="replace")
+
+
+def _has_expressions(robot: Element) -> bool:
+    values = (value for element in robot.iter() for value in element.attrib.values())
+    return "xmlns:xacro" in robot.attrib and any("${" in value for value in values)
+
+
+def _expand(path: Path, robot: Element, folders: list[Path], arguments: Sequence[str]) -> str:
+    """Run xacro in a process of its own, which can be stopped if its macros never end."""
+    for argument in arguments:
+        if ":=" not in argument:
+            raise ValueError(f"--xacro-arg must be of the form name:=value, not {argument!r}")
+    if importlib.util.find_spec("xacro") is None:
+        raise ModuleNotFoundError(name="xacro")
+    command = [sys.executable, "-m", f"{__package__}._xacro", str(path.absolute())]
+    command += [os.pathsep.join(map(str, folders)), *arguments]
+    text = ElementTree.tostring(robot, encoding="utf-8")
+    done = subprocess.run(command, input=text, capture_output=True, check=False)
+    if done.returncode < 0:
+        raise ValueError(f"{path} takes xacro over {XACRO_SECONDS:g} s, the limit")
+    if done.returncode:
+        problem = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+        raise ValueError(f"xacro cannot expand {path}: {problem}")
+    return done.stdout.decode()
+
+
+def package_folders(package: str, file: Path, folders: Sequence[Path]) -> Iterator[Path]:
+    """Yield where a ROS package may be: given folders, above the file, then what is installed."""
+    for folder in (*folders, *file.absolute().parents, *file.resolve().parents):
+        yield folder / package
+        with contextlib.suppress(OSError):
+            manifest = (folder / "package.xml").read_text("utf-8", errors="replace")
+            if re.search(rf"<name>\s*{re.escape(package)}\s*</name>", manifest):
+                yield folder
+    yield from (folder for folder in folders if folder.name == package)
+    for variable, below in (("AMENT_PREFIX_PATH", "share"), ("ROS_PACKAGE_PATH", "")):
+        for prefix in filter(None, os.environ.get(variable, "").split(os.pathsep)):
+            yield Path(prefix, below, package)
+    yield Path(sys.prefix, "share", package)
+
+
+def _find_mesh(name: str, file: Path, folders: list[Path]) -> Path | None:
+    name = name.replace("\\", "/")
+    near = [*folders, *file.absolute().parents[:3]]
+    if match := re.fullmatch(r"(?:package://|model://|\$\(find )([^/)]+)\)?/+(.*)", name):
+        name, near = match[2], [*package_folders(match[1], file, folders), *near]
+    name = name.removeprefix("file://")
+    parts = Path(name).parts
+    # A description that was copied out of its package keeps at least the mesh's own folder.
+    tails = [name, unquote(name), *(Path(*parts[start:]) for start in range(1, len(parts) - 1))]
+    places = (folder / tail for tail in tails for folder in near)
+    return next((place.absolute() for place in places if os.path.isfile(place)), None)
