@@ -8,6 +8,7 @@ from balance_controller.parameters._file import (
     read_sections,
     typed,
 )
+from balance_controller.parameters._link import COMMAND_JOINTS, LinkOptions, command_joints
 from balance_controller.parameters._node import (
     ROS_PARAMETERS,
     NodeOptions,
@@ -16,13 +17,16 @@ from balance_controller.parameters._node import (
 )
 
 __all__ = [
+    "COMMAND_JOINTS",
     "ROS_PARAMETERS",
     "Declaration",
     "Entry",
+    "LinkOptions",
     "NodeOptions",
     "ProcessOptions",
     "applies",
     "checked_values",
+    "command_joints",
     "declarations",
     "declare",
     "node_parameters",

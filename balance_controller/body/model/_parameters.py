@@ -15,8 +15,9 @@ from balance_controller._checks import Array
 from balance_controller.body.model._options import BodyOptions
 from balance_controller.control import Settings
 from balance_controller.parameters import (
+    COMMAND_JOINTS,
     ROS_PARAMETERS,
-    NodeOptions,
+    LinkOptions,
     declarations,
     read_sections,
     typed,
@@ -27,9 +28,10 @@ SIDES = ("left", "right")
 JOINT = "joints."  # followed by a joint's name
 COLUMNS = ("standing angle", "stiffness", "damping", "effort limit", "speed limit")
 # The node checks these itself. One that ends in a dot stands for a whole group.
-NODE_PARAMETERS = (*declarations(NodeOptions), *ROS_PARAMETERS, "link", "qos_overrides.")
+NODE_PARAMETERS = (*declarations(LinkOptions), *ROS_PARAMETERS, COMMAND_JOINTS, "qos_overrides.")
 _TEXTS = ("imu_frame", "pelvis", "left_foot", "right_foot", "robot_description")
 _LISTS = {"left_sole": 6, "right_sole": 6, "left_sole_size": 2, "right_sole_size": 2}
+DESCRIPTION = (*_TEXTS, *_LISTS, JOINT)  # all but the settings and options
 _REQUIRED = (*_TEXTS, *_LISTS, "mass", "target_height")
 _COMMENTS = {
     "imu_frame": "the link whose axes the IMU's readings are in",

@@ -27,12 +27,18 @@ class ManagedNode(LifecycleNode, Generic[_Settings, _Options, _Session]):
     """Configuring creates the topics, and activating starts the ticks.
 
     A subclass writes `prepare`, `open_session` and `reconfigure`. Its parameters are the declared
-    fields of the dataclasses `settings` and `options`.
+    fields of the dataclasses `settings` and `options`, and the `fixed` ones of `Schema`.
     """
 
-    def __init__(self, name: str, settings: type[_Settings], options: type[_Options]) -> None:
+    def __init__(
+        self,
+        name: str,
+        settings: type[_Settings],
+        options: type[_Options],
+        fixed: Sequence[str] = (),
+    ) -> None:
         super().__init__(name, automatically_declare_parameters_from_overrides=True)
-        self._schema = parameters.Schema(settings, options)
+        self._schema = parameters.Schema(settings, options, fixed)
         self.log = Log(self.get_logger())
         self.chores = Chores(self.log.error)
         self._pacer = Pacer(self, self.chores)

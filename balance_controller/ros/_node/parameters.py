@@ -1,5 +1,6 @@
 """The ROS parameters: declared from a `Schema`, and changed only as a whole."""
 
+import array
 import contextlib
 from collections.abc import Callable, Collection, Iterable
 from typing import Any, NamedTuple
@@ -20,11 +21,21 @@ _SWITCH = Declaration(False, "")
 
 
 class Schema:
-    """The parameters of a node: the declared fields of two dataclasses."""
+    """The parameters of a node: the declared fields of two dataclasses.
 
-    def __init__(self, settings: type[Any], options: type[ProcessOptions]) -> None:
-        self.settings, self.options = settings, options
+    The node checks those named in `fixed` itself: they have any type and no default, and are
+    read-only. A name there that ends in a dot stands for a whole group.
+    """
+
+    def __init__(
+        self, settings: type[Any], options: type[ProcessOptions], fixed: Collection[str] = ()
+    ) -> None:
+        self.settings, self.options, self._fixed = settings, options, fixed
         self.declared = declarations(settings, options)
+
+    def is_fixed(self, name: str) -> bool:
+        """Whether `name` is one of `fixed`."""
+        return name in self._fixed or name.partition(".")[0] + "." in self._fixed
 
 
 class Configuration(NamedTuple):
@@ -46,6 +57,8 @@ def declare_parameters(
     configuration, warnings = _check(schema, given, shared=given.keys() - own)
     for name in given.keys() - ROS_PARAMETERS:
         node.undeclare_parameter(name)
+        if schema.is_fixed(name):
+            node.declare_parameter(name, given[name], msg.ParameterDescriptor(read_only=True))
     for name, declaration in schema.declared.items():
         value = declaration.check(name, given.get(name, declaration.default))
         node.declare_parameter(name, value, _descriptor(declaration), ignore_override=True)
@@ -90,9 +103,9 @@ def _change(
         parameter.name: _requested_value(schema, parameter) for parameter in requested
     }
     configuration, _ = _check(schema, wanted)
-    changed = [name for name in wanted if wanted[name] != current[name]]
+    changed = [name for name in wanted if wanted[name] != current.get(name)]
     for name in changed:
-        if node.describe_parameter(name).read_only:
+        if schema.is_fixed(name) or node.describe_parameter(name).read_only:
             raise ValueError(f"{name} can only be set at start-up")
     if changed:
         apply(configuration)
@@ -103,7 +116,7 @@ def _change(
 
 def _requested_value(schema: Schema, parameter: msg.Parameter) -> Any:
     try:
-        value = parameter_value_to_python(parameter.value)
+        value = _plain(parameter_value_to_python(parameter.value))
     except RuntimeError:
         raise ValueError(f"{parameter.name} has no valid type") from None
     declaration = schema.declared.get(parameter.name)
@@ -114,12 +127,18 @@ def _requested_value(schema: Schema, parameter: msg.Parameter) -> Any:
 
 
 def _values(node: Node) -> dict[str, Any]:
-    return {name: node.get_parameter(name).value for name in node.get_parameters_by_prefix("")}
+    values = {name: node.get_parameter(name).value for name in node.get_parameters_by_prefix("")}
+    return {name: _plain(value) for name, value in values.items()}
+
+
+def _plain(value: Any) -> Any:
+    return value.tolist() if isinstance(value, array.array) else value
 
 
 def _check(
     schema: Schema, values: dict[str, Any], shared: Collection[str] = ()
 ) -> tuple[Configuration, list[str]]:
+    values = {name: value for name, value in values.items() if not schema.is_fixed(name)}
     settings, options, warnings = split_parameters(schema.settings, values, shared, schema.options)
     for name in values.keys() & ROS_PARAMETERS:
         _SWITCH.check(name, values[name])

@@ -17,6 +17,8 @@ class Topic(NamedTuple):
     name: str
     type: Any
     description: str
+    depth: int = 1  # of an inbox; more where each of several publishers sends a part
+    latched: bool = False  # an output whose last message reaches late subscribers
 
 
 CLOCK = Topic("/clock", Clock, "With `use_sim_time` only. Drives the ticks.")
@@ -35,7 +37,9 @@ UNSCHEDULED = _Unscheduled()
 
 def advertise(node: Node, topic: Topic) -> Publisher:
     """Return a reliable publisher, which reaches best-effort subscribers too."""
-    return node.create_publisher(topic.type, topic.name, 10, callback_group=UNSCHEDULED)
+    latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+    qos = latched if topic.latched else 10
+    return node.create_publisher(topic.type, topic.name, qos, callback_group=UNSCHEDULED)
 
 
 class Inbox:
@@ -49,7 +53,7 @@ class Inbox:
     def __init__(self, node: Node, topic: Topic) -> None:
         self._node, self._topic = node, topic
         self.subscription = self._subscribe(
-            QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+            QoSProfile(depth=topic.depth, reliability=ReliabilityPolicy.BEST_EFFORT)
         )
         self._take = self.subscription.handle.take_message
         self._latched: Any = None
@@ -78,7 +82,8 @@ class Inbox:
         if self._latched is not None:
             self._node.destroy_subscription(self._latched)
             self._latched = None
-        self.take()
+        for _ in range(self._topic.depth):
+            self.take()
 
     def close(self) -> None:
         """Unsubscribe."""
