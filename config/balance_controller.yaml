@@ -35,6 +35,7 @@
     velocity_filter: 0.0  # s, time constant; 0 turns it off
     estimator_time: 0.0  # s, time constant for CoM offset and force error; 0 turns it off
     twist_frame: child  # child, as Odometry defines it, or world
+    state_check: warn  # if velocity and position disagree: warn, reject or ignore
 
     # Footholds
     sole_length: 0.2  # m, along x of a candidate

@@ -4,7 +4,7 @@ from balance_controller.control._command import Command, Status, no_control
 from balance_controller.control._controller import BalanceController
 from balance_controller.control._footholds import FootholdRanking, rank_footholds
 from balance_controller.control._settings import Settings
-from balance_controller.control._supervisor import Supervisor
+from balance_controller.control._supervisor import Supervisor, same_frame
 from balance_controller.control._tracing import TracingController
 
 __all__ = [
@@ -17,4 +17,5 @@ __all__ = [
     "TracingController",
     "no_control",
     "rank_footholds",
+    "same_frame",
 ]

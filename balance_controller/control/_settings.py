@@ -100,6 +100,11 @@ class Settings:
         "Frame of the twist in com_state: child, as Odometry defines it, or world.",
         choices=("child", "world"),
     )
+    state_check: str = declare(
+        "warn",
+        "What follows if velocity and position disagree; reject gives INVALID_INPUT.",
+        choices=("warn", "reject", "ignore"),
+    )
 
     def __init__(self, **values: Any) -> None:
         given = checked_values(self, values)

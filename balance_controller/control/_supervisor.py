@@ -13,12 +13,17 @@ from numpy.typing import ArrayLike
 from balance_controller._checks import FARTHEST, Array, as_floats
 from balance_controller.contact import MAX_POINTS, Contact
 from balance_controller.control._command import Command, Status, no_control
+from balance_controller.control._consistency import Consistency
 from balance_controller.control._controller import BalanceController, look_ahead
 from balance_controller.control._estimator import Estimator, Triple
-from balance_controller.control._inputs import Channel, Message
+from balance_controller.control._inputs import Channel, ContactChannel, Message
 from balance_controller.control._settings import Settings
 
 _CLOCK_JITTER = 1_000_000  # ns: a smaller step back is no jump
+_HEIGHT_INTERVAL = 200_000_000  # ns between two looks at the height, which cost a tick's time
+_HEIGHT_PLAY = 1.05  # a robot that recovers at a height limit may pass it by this factor
+_AT_REST = 0.1  # m/s: three times the noise of a usual estimator
+_OTHER_STANCE = 0.02  # m between centroids: more than noise, less than a foot that lands
 
 
 class Controller(Protocol):
@@ -35,6 +40,7 @@ class Supervisor:
         contact: The contact in force; None while there is none.
         predicted_state: The position and velocity that the last command was computed for; None
             if it was no reference.
+        warning: Why the CoM state, though well formed, looks wrong at the last tick; or nothing.
     """
 
     def __init__(self, settings: Settings, controller: Controller | None = None) -> None:
@@ -42,13 +48,14 @@ class Supervisor:
         self._own = BalanceController(settings)
         self._controller = controller or self._own
         self._notices: dict[str, None] = {}
+        self._height_fits: bool | None = None
         self.predicted_state: tuple[Triple, Triple] | None = None
         self.reset()
 
     def reset(self) -> None:
         """Forget every input and command."""
         self._state = Channel("CoM state", self._notices)
-        self._contact = Channel("contact", self._notices)
+        self._contact = ContactChannel(self._notices)
         self._offered: Message | None = None
         self._target: Message | None = None
         self._points, self._contact_problem, self._state_problem = b"", "", ""
@@ -62,6 +69,8 @@ class Supervisor:
         self._own._configure(settings)
         self._estimator.configure(settings)
         self.settings = settings
+        if settings.state_check == "ignore":
+            self.warning = ""
 
     def receive_state(
         self,
@@ -118,6 +127,8 @@ class Supervisor:
         self._estimator.learning = command.status is Status.OK
         if command.status is Status.OK or command.status is Status.NOT_CAPTURABLE:
             self._estimator.record(now, command.stiffness, command.cop)
+            if now >= self._height_due:
+                self._check_height(now)
         else:
             self.predicted_state = None
             self._estimator.record_none(now)
@@ -142,13 +153,15 @@ class Supervisor:
 
     def _restart(self) -> None:
         self._own._reset()
+        self._consistency, self.warning = Consistency(), ""
+        self._height_due, self._height_fits = 0, None
         self._estimator = Estimator(self.settings)
         self.predicted_state = None
 
     def _rewind(self, now: int, lead: int) -> None:
         self._notices["the clock jumped back; inputs from later times are forgotten"] = None
         self._state.rewind(now, lead)
-        self._contact.rewind(now, lead)
+        self._contact.rewind(now, lead, keep=not self.settings.contact_timeout)
         if self._target and self._target.stamp > now + lead:
             self._target = None
         self._points, self._contact_problem, self._state_problem = b"", "", ""
@@ -180,12 +193,18 @@ class Supervisor:
             self.frame = message.frame
             self._restart()
         self._estimator.measure(message.stamp, position, velocity)
+        warning = self._consistency.check(message.stamp, position, velocity)
+        if warning != self.warning and self.settings.state_check != "ignore":
+            self.warning = warning
+            if warning:
+                self._notices[warning] = None
 
     def _read_contact(self) -> None:
         assert self._contact.current is not None
         points = self._contact.current.content
         if points == self._points:
             return
+        before, known = self.contact, self._contact.replaced
         self._points, self._contact_problem, self.contact = points, "", None
         if points:
             array = np.frombuffer(points).reshape(-1, 3)
@@ -196,6 +215,8 @@ class Supervisor:
                 self._contact_problem = (
                     str(error) if finite else "the contact is not finite (NaN or infinity)"
                 )
+        if known and _is_another_stance(before, self.contact):
+            self._consistency.allow_for_touchdown()
 
     def _fault(self, now: int, age: float) -> tuple[Status, str] | None:
         """Return why no control is possible, if so. The words are the same for the same cause."""
@@ -204,6 +225,8 @@ class Supervisor:
             return Status.INVALID_INPUT, problem
         if state is not None and age > settings.state_timeout:
             return Status.STALE, self._state.stale_reason()
+        if self.warning and settings.state_check == "reject":
+            return Status.INVALID_INPUT, self.warning
         if problem := self._contact.problem or self._contact_problem:
             return Status.INVALID_INPUT, problem
         if state is None or contact is None:
@@ -212,23 +235,41 @@ class Supervisor:
             return Status.STALE, self._contact.stale_reason()
         if self.contact is None:
             return Status.NO_CONTACT, "no contact: the robot is airborne"
-        if not _same_frame(state.frame, contact.frame):
+        if not same_frame(state.frame, contact.frame):
             return Status.INVALID_INPUT, (
                 f"the CoM state is in frame {state.frame!r} and the contact in {contact.frame!r}"
             )
         return None
 
+    def _check_height(self, now: int) -> None:
+        """Notice a robot that starts, or rests, outside the height limits; not one that falls."""
+        if self.predicted_state is None or self.contact is None:
+            return
+        (position, velocity), s = self.predicted_state, self.settings
+        self._height_due = now + _HEIGHT_INTERVAL
+        if self._height_fits is not None and math.hypot(*velocity) > _AT_REST:
+            return
+        height = self.contact.height(position)
+        fits = s.height_min / _HEIGHT_PLAY <= height <= s.height_max * _HEIGHT_PLAY
+        if not fits and self._height_fits is not False:
+            self._notices[
+                f"the CoM is {height:.2f} m above the contact, outside the limits of "
+                f"{s.height_min:.3g} to {s.height_max:.3g} m; is target_height, "
+                f"{s.target_height:g} m, that of this robot?"
+            ] = None
+        self._height_fits = fits
+
     def _goal(self) -> Triple | None:
         """Return the last target that is in the frame of the state."""
         if offered := self._offered:
             self._offered = None
-            if _same_frame(offered.frame, self.frame):
+            if same_frame(offered.frame, self.frame):
                 self._target = offered
             else:
                 notice = f"a target in frame {offered.frame!r}, not {self.frame!r}, was ignored"
                 self._notices[notice] = None
         target = self._target
-        return target.content if target and _same_frame(target.frame, self.frame) else None
+        return target.content if target and same_frame(target.frame, self.frame) else None
 
     def _control(self, now: int) -> Command:
         assert self.contact is not None
@@ -252,7 +293,14 @@ class Supervisor:
         return min(max(stiffness, s.stiffness_min), s.stiffness_max)
 
 
-def _same_frame(one: str, other: str) -> bool:
+def _is_another_stance(before: Contact | None, after: Contact | None) -> bool:
+    if before is None or after is None:
+        return before is not after
+    return math.dist(before.centroid.tolist(), after.centroid.tolist()) > _OTHER_STANCE
+
+
+def same_frame(one: str, other: str) -> bool:
+    """Return whether two names mean the same frame."""
     return one == other or one.lstrip("/") == other.lstrip("/")  # ROS 1 wrote "/odom"
 
 

@@ -171,3 +171,65 @@ def test_new_settings_take_over_without_a_jump_and_a_reset_forgets():
     assert supervisor.planned_path()[-1, 2] < 0.77
     supervisor.reset()
     assert supervisor.tick(START + 2 * MS).status is Status.WAITING
+
+
+AIRBORNE, SHIFTED = np.empty((0, 3)), FOOT + np.array([0.01, 0, 0])
+
+
+@pytest.mark.parametrize("back", [150 * MS, 3000 * MS, 500_000 * MS])
+def test_no_contact_counts_at_once_though_its_publishers_clock_went_back(back):
+    supervisor = standing()
+    supervisor.receive_contact(START + MS - back, "odom", AIRBORNE)
+    assert feed(supervisor, START + MS, contact=False).status is Status.NO_CONTACT
+    assert "clock" in supervisor.take_notices()[0]
+    supervisor.receive_contact(START + 2 * MS - back, "odom", FOOT)
+    assert feed(supervisor, START + 2 * MS, contact=False).status is Status.OK
+
+
+@pytest.mark.parametrize(("stream", "ticks"), [(True, 2), (False, 101)])
+def test_another_contact_from_a_clock_that_went_back_counts_soon(stream, ticks):
+    supervisor = standing()
+    for tick in range(1, ticks + 1):
+        assert supervisor.contact.centroid[0] == pytest.approx(0)
+        if stream or tick == 1:
+            supervisor.receive_contact(START + (tick - 3000) * MS, "odom", SHIFTED)
+        feed(supervisor, START + tick * MS, contact=False)
+    assert supervisor.contact.centroid[0] == pytest.approx(0.01)
+
+
+def test_stray_old_contacts_among_fresh_ones_never_count():
+    supervisor = standing()
+    for now in range(START, START + 300 * MS, 20 * MS):
+        supervisor.receive_contact(now - 3000 * MS, "odom", SHIFTED)
+        assert feed(supervisor, now + MS, contact=False).cop == pytest.approx([0, 0, 0])
+        feed(supervisor, now + 2 * MS)
+
+
+@pytest.mark.parametrize(("sent", "wait"), [(1, 1), (3, 100)])
+def test_a_contact_that_is_not_sent_again_outlives_each_reset_of_the_clock(sent, wait):
+    supervisor = standing()
+    for step in range(sent):
+        feed(supervisor, START + step * MS)
+    for start in (2 * 10**9, 10**9, MS):
+        assert feed(supervisor, start, contact=False).status is Status.WAITING
+        assert feed(supervisor, start + wait * MS, contact=False).status is Status.OK
+        supervisor.receive_contact(START + (sent - 1) * MS, "odom", FOOT)  # the latched copy
+        assert feed(supervisor, start + 10**9, contact=False).status is Status.OK
+
+
+def test_a_contact_with_a_time_out_does_not_outlive_a_reset_of_the_clock():
+    supervisor = standing(contact_timeout=1)
+    for now in (MS, 200 * MS):
+        assert feed(supervisor, now, contact=False).status is Status.WAITING
+
+
+@pytest.mark.parametrize(("height", "count"), [(0.3, 1), (0.55, 1), (0.62, 0), (0.9, 0), (1.1, 1)])
+@pytest.mark.parametrize("floor", [0, -5])
+def test_a_robot_of_another_height_is_told_of_target_height_once(height, count, floor):
+    supervisor, notices = Supervisor(Settings()), []
+    supervisor.receive_contact(START, "odom", FOOT + np.array([0, 0, floor]))
+    for now in range(START, START + 10**9, 50 * MS):
+        supervisor.receive_state(now, "odom", (0, 0, floor + height), STILL)
+        supervisor.tick(now)
+        notices += supervisor.take_notices()
+    assert ["target_height" in notice for notice in notices] == [True] * count

@@ -8,7 +8,8 @@ from rclpy.node import Node
 from balance_controller import _wire
 from balance_controller._checks import FARTHEST, Array
 from balance_controller._wire import pack_stamped
-from balance_controller.control import rank_footholds
+from balance_controller.contact import MAX_POINTS
+from balance_controller.control import rank_footholds, same_frame
 from balance_controller.parameters import NodeOptions
 from balance_controller.ros._balance import topics
 from balance_controller.ros._balance.loop import ControlLoop
@@ -58,7 +59,7 @@ class Footholds:
         try:
             self.receive()
             frame = self._loop.supervisor.frame
-            if len(self._poses) and self._frame != frame:
+            if len(self._poses) and not same_frame(self._frame, frame):
                 self._log.warning(
                     f"foothold_candidates ignored: they are in frame '{self._frame}', "
                     f"and com_state is in '{frame}'"
@@ -98,9 +99,16 @@ class Footholds:
             self._log.warning("no foothold candidate is within step_reach and under the CoM")
             return
         self._publisher.publish(pack_stamped(stamp, frame, *best[0].tolist()))
-        if not capturable:
+        if capturable:
+            return
+        yield
+        # After touchdown the robot has both feet, which often do what the new one alone cannot.
+        sole = _sole_corners(best, options.sole_length, options.sole_width)[0]
+        both = np.concatenate([sole, contact.vertices])[:MAX_POINTS]
+        if not rank(*touchdown, contact, [both], swing_time=0.0).capturable[0]:
             self._log.warning(
-                "the best foothold cannot capture the state: another step must follow"
+                "the best foothold is not expected to capture the state, even together with the "
+                "present contact: if so, another step must follow"
             )
 
     def _usable(self, poses: Array) -> Array:
