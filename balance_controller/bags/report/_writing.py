@@ -5,10 +5,10 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
+from balance_controller._output import staged
 from balance_controller.bags.formats import Bag, bag_path
 from balance_controller.bags.replay import BAG, TABLE, Choices, Outcome, Session, recorded
 from balance_controller.bags.report._findings import Findings
-from balance_controller.bags.report._output import staged
 from balance_controller.bags.report._page import render, summary
 
 REPORT = "report.html"
