@@ -26,23 +26,18 @@ _CHUNK_HEAD = struct.Struct("<Q8xQI")  # first log time, decoded size, CRC
 _RUN_BYTES = 1 << 20
 
 
-class Opcode(enum.IntEnum):
-    """The kinds of record."""
+class _Opcode(enum.IntEnum):
+    """The kinds of record that are read."""
 
-    HEADER = 1
     FOOTER = 2
     SCHEMA = 3
     CHANNEL = 4
     MESSAGE = 5
     CHUNK = 6
-    MESSAGE_INDEX = 7
-    CHUNK_INDEX = 8
     STATISTICS = 11
-    SUMMARY_OFFSET = 14
-    DATA_END = 15
 
 
-_MESSAGE = Opcode.MESSAGE.value  # quicker in a loop
+_MESSAGE = _Opcode.MESSAGE.value  # quicker in a loop
 
 
 class _Span(NamedTuple):
@@ -100,9 +95,9 @@ class _File:
             head = stream.read(_RECORD.size + _CHUNK_HEAD.size)
             opcode, size = _RECORD.unpack_from(head)
             begin = offset + _RECORD.size
-            if opcode in (0, Opcode.FOOTER):  # 0: space that the file system never filled
-                return opcode == Opcode.FOOTER
-            if opcode == Opcode.CHUNK:
+            if opcode in (0, _Opcode.FOOTER):  # 0: space that the file system never filled
+                return opcode == _Opcode.FOOTER
+            if opcode == _Opcode.CHUNK:
                 start = _CHUNK_HEAD.unpack_from(head, _RECORD.size)[0]
                 self.spans.append(_Span(start, begin, min(size, file_size - begin), chunk=True))
             elif begin + size > file_size:
@@ -110,7 +105,7 @@ class _File:
             elif opcode == _MESSAGE:
                 time = _MESSAGE_HEAD.unpack_from(head, _RECORD.size)[1]
                 self._extend_run(time, offset, _RECORD.size + size)
-            elif opcode in (Opcode.SCHEMA, Opcode.CHANNEL, Opcode.STATISTICS):
+            elif opcode in (_Opcode.SCHEMA, _Opcode.CHANNEL, _Opcode.STATISTICS):
                 stream.seek(begin)
                 self._learn(opcode, stream.read(size))
             offset = begin + size
@@ -126,13 +121,13 @@ class _File:
 
     def _learn(self, opcode: int, body: bytes) -> None:
         try:
-            if opcode == Opcode.SCHEMA:
+            if opcode == _Opcode.SCHEMA:
                 self._schemas[struct.unpack_from("<H", body)[0]] = _string(body, 2)[0]
-            elif opcode == Opcode.CHANNEL:
+            elif opcode == _Opcode.CHANNEL:
                 channel, schema = struct.unpack_from("<HH", body)
                 name, offset = _string(body, 4)
                 self.channels[channel] = (name, schema, _string(body, offset)[0])
-            elif opcode == Opcode.STATISTICS:
+            elif opcode == _Opcode.STATISTICS:
                 (size,) = struct.unpack_from("<I", body, 42)
                 self.counts = Counter(dict(struct.iter_unpack("<HQ", body[46 : 46 + size])))
         except struct.error:

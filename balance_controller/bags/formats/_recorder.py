@@ -5,9 +5,10 @@ from pathlib import Path
 from typing import Any
 
 import yaml
+from mcap.reader import SeekingReader
+from mcap.writer import Writer
 
 from balance_controller.bags import STORED_PARAMETERS, parameter_text
-from balance_controller.bags.formats._mcap_writer import McapWriter
 from balance_controller.bags.formats.msgs import typestore
 from balance_controller.control import Settings
 
@@ -29,7 +30,10 @@ class Recorder:
         if settings is not None:
             (self._folder / STORED_PARAMETERS).write_text(parameter_text(settings), "utf-8")
         self._file_name = f"{self._folder.name}.mcap"
-        self._writer = McapWriter(self._folder / self._file_name)
+        self._file = (self._folder / self._file_name).open("xb")
+        self._writer = Writer(self._file)
+        self._writer.start("ros2", "balance_controller")
+        self._schemas: dict[str, int] = {}
         self._channels: dict[tuple[str, str], int] = {}
         self._closed = False
 
@@ -46,13 +50,14 @@ class Recorder:
         if not 0 <= time_ns < 1 << 63:
             raise ValueError(f"a bag cannot hold the time {time_ns} ns")
         channel = self._channels.get((topic, type_name)) or self._add_channel(topic, type_name)
-        self._writer.write(channel, time_ns, data)
+        self._writer.add_message(channel, time_ns, data, time_ns)
 
     def close(self) -> None:
         """Write the index and metadata.yaml. Closing again does nothing."""
         if not self._closed:
             self._closed = True
-            self._writer.close()
+            with self._file:
+                self._writer.finish()
             metadata = {"rosbag2_bagfile_information": self._information()}
             (self._folder / "metadata.yaml").write_text(yaml.safe_dump(metadata), "utf-8")
 
@@ -60,27 +65,33 @@ class Recorder:
         store = typestore()
         if type_name not in store.types:
             raise ValueError(f"unknown type {type_name!r}; spell it as in 'nav_msgs/msg/Odometry'")
-        definition = store.generate_msgdef(type_name, ros_version=2)[0]
-        channel = self._writer.add_channel(
-            topic, type_name, definition, store.hash_rihs01(type_name)
-        )
+        if type_name not in self._schemas:
+            definition = store.generate_msgdef(type_name, ros_version=2)[0].encode()
+            self._schemas[type_name] = self._writer.register_schema(
+                type_name, "ros2msg", definition
+            )
+        extras = {"offered_qos_profiles": "", "topic_type_hash": store.hash_rihs01(type_name)}
+        channel = self._writer.register_channel(topic, "cdr", self._schemas[type_name], extras)
         self._channels[topic, type_name] = channel
         return channel
 
     def _information(self) -> dict[str, Any]:
         """Return version 8 of rosbag2's metadata, which later distributions read too."""
-        writer = self._writer
+        with (self._folder / self._file_name).open("rb") as file:
+            summary = SeekingReader(file).get_summary()
+        totals = summary.statistics if summary else None
+        assert totals
 
         def extent() -> dict[str, Any]:
             return {
-                "starting_time": {"nanoseconds_since_epoch": int(writer.start)},
-                "duration": {"nanoseconds": int(writer.end - writer.start)},
-                "message_count": writer.counts.total(),
+                "starting_time": {"nanoseconds_since_epoch": totals.message_start_time},
+                "duration": {"nanoseconds": totals.message_end_time - totals.message_start_time},
+                "message_count": totals.message_count,
             }
 
         topics = [
             {
-                "message_count": writer.counts[channel],
+                "message_count": totals.channel_message_counts[channel],
                 "topic_metadata": {
                     "name": topic,
                     "type": type_name,
