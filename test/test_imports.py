@@ -7,7 +7,7 @@ import pytest
 
 PACKAGE = Path(__file__).parents[1] / "balance_controller"
 LAYERS = [
-    {"__init__", "_checks", "_loopback", "_output", "_share", "_geometry"},
+    {"__init__", "_checks", "_colours", "_loopback", "_output", "_share", "_geometry"},
     {"capture", "contact", "parameters"},
     {"control"},
     {"_wire"},

@@ -14,6 +14,8 @@ from rclpy.logging import LoggingSeverity
 from rclpy.signals import SignalHandlerOptions
 
 from balance_controller._loopback import on_loopback
+from balance_controller.ros._balance.topics import COMMAND, OUTPUTS
+from balance_controller.ros._listener import Listener
 from balance_controller.ros._simulator import Record, Simulator
 from balance_controller.sim._history import History, Sample
 from balance_controller.sim._options import parse_pushes
@@ -26,12 +28,18 @@ def run_closed_loop(
 ) -> History:
     """Run a simulator to its end against a node with this parameter file, which writes to `log`."""
     with on_loopback(), _balance_node(parameters, log) as node, _simulator(make) as simulator:
-        simulator.record = record
+        listener = None
+        if record:  # the simulator itself records the commands that it obeys
+            others = [topic for topic in OUTPUTS if topic is not COMMAND]
+            listener = Listener(simulator, others, "/balance_controller", record)
+            simulator.record = listener.record
         samples: list[Sample] = []
         answered = time.monotonic()
         while not simulator.finished:
             if sample := simulator.step():
                 samples.append(sample)
+                if listener:
+                    listener.drain()
                 answered = time.monotonic()
             elif node.poll() is not None:
                 raise ChildProcessError(

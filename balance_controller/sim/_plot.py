@@ -7,11 +7,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from balance_controller._checks import Array
+from balance_controller._colours import COLOURS
 from balance_controller.contact import Contact
 from balance_controller.control import Settings, Status
 from balance_controller.sim._history import History
 
-_COM, _COP, _FOOT, _ALARM = "tab:blue", "tab:orange", "0.45", "tab:red"
+_COM, _COP, _FOOT, _ALARM = (COLOURS[name] for name in ("com", "cop", "contact", "limit"))
 
 
 def save_plot(history: History, settings: Settings, path: Path) -> None:
@@ -35,7 +36,7 @@ def save_plot(history: History, settings: Settings, path: Path) -> None:
         axes[name].set_ylabel(f"{name} (m)")
     axes["z"].plot(times, com[:, 2], color=_COM)
     axes["z"].set_ylabel("CoM z (m)")
-    axes["λ"].plot(times, stiffness, color="tab:green")
+    axes["λ"].plot(times, stiffness, color=COLOURS["stiffness"])
     axes["λ"].axhline(settings.stiffness_min, color=_FOOT, linestyle=":", label="limits")
     axes["λ"].axhline(settings.stiffness_max, color=_FOOT, linestyle=":")
     axes["λ"].set(xlabel="time (s)", ylabel="stiffness λ (1/s²)")

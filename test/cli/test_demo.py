@@ -19,6 +19,7 @@ from balance_controller._wire import decode_command
 from balance_controller.bags.formats import Bag
 from balance_controller.control import Status
 from balance_controller.msg import BalanceCommand
+from balance_controller.ros._balance.topics import OUTPUTS
 
 CLI = "balance_controller.cli"
 
@@ -83,6 +84,14 @@ def test_a_replay_gives_the_commands_of_the_live_node(demo, tmp_path):
     for field in ("status", "stiffness", "cop", "omega", "capture_point", "capture_margin"):
         new, old = ([getattr(tick.command, field) for tick in run] for run in (replayed, live))
         np.testing.assert_allclose(new, old, rtol=0, atol=1e-9, err_msg=field)
+
+
+def test_the_bag_holds_every_topic_of_the_node(demo):
+    with Bag(demo[0] / "bag") as bag:
+        counts = {topic.name: count for topic, count in bag.topics.items()}
+    names = {topic.name.replace("~", "/balance_controller") for topic in OUTPUTS}
+    assert names - counts.keys() == {"/balance_controller/foothold"}  # no step was needed
+    assert counts["/balance_controller/wrench"] > 1000
 
 
 def test_an_earlier_run_is_left_alone(demo, capsys):
