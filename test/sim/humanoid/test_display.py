@@ -4,9 +4,13 @@ import pytest
 pytest.importorskip("balance_controller.sim.humanoid", exc_type=ModuleNotFoundError)
 
 import imageio.v2 as imageio
+import robots
 
-from balance_controller.sim.humanoid._display import Camera, Video, Viewer
-from balance_controller.sim.humanoid._robot import Humanoid
+from balance_controller.sim.humanoid import Camera, Simulation, Video, Viewer
+
+
+def simulation(**options):
+    return Simulation(robots.robot("jvrc1"), **options)
 
 
 def count(frame, channel):
@@ -14,8 +18,9 @@ def count(frame, channel):
     return np.count_nonzero(frame[..., channel].astype(int) - frame[..., 2 - channel] > 100)
 
 
-def test_the_video_shows_the_robot_and_the_push(tmp_path):
-    robot = Humanoid(0.8)
+@pytest.mark.parametrize("meshes", [True, False])
+def test_the_video_shows_the_robot_and_the_push(tmp_path, meshes):
+    robot = simulation(urdf=robots.source("jvrc1")[0] if meshes else None)
     try:
         Camera(robot).close()
     except OSError as error:
@@ -38,13 +43,14 @@ def test_the_video_shows_the_robot_and_the_push(tmp_path):
 )
 def test_a_bad_video_file_is_refused_before_the_run(tmp_path, name, error, cause):
     with pytest.raises(error, match=cause):
-        Video(Humanoid(0.8), tmp_path / name)
+        Video(simulation(), tmp_path / name)
 
 
 def test_an_earlier_video_is_kept(tmp_path):
     (tmp_path / "run.mp4").write_text("earlier")
     with pytest.raises(FileExistsError, match="exists already"):
-        Video(Humanoid(0.8), tmp_path / "run.mp4")
+        Video(simulation(), tmp_path / "run.mp4")
+    assert (tmp_path / "run.mp4").read_text() == "earlier"
 
 
 def test_the_viewer_names_a_missing_display(monkeypatch):
@@ -52,4 +58,4 @@ def test_the_viewer_names_a_missing_display(monkeypatch):
     monkeypatch.delenv("DISPLAY", raising=False)
     monkeypatch.delenv("WAYLAND_DISPLAY", raising=False)
     with pytest.raises(OSError, match="needs a display"):
-        Viewer(Humanoid(0.8))
+        Viewer(simulation())

@@ -1,0 +1,42 @@
+"""Rotations, between matrices, MuJoCo's wxyz quaternions and the xyzw of everything else."""
+
+import mujoco
+import numpy as np
+from numpy.typing import ArrayLike
+
+from balance_controller._checks import Array
+
+XYZW = np.array([1, 2, 3, 0])  # picks xyzw out of wxyz
+
+
+def wxyz(rotation: Array) -> Array:
+    """Return MuJoCo's quaternion of a rotation matrix."""
+    quaternion = np.empty(4)
+    mujoco.mju_mat2Quat(quaternion, np.ravel(rotation))
+    return quaternion
+
+
+def pose(position: ArrayLike, rotation: Array) -> Array:
+    """Return xyz and xyzw, (7,)."""
+    return np.concatenate([np.asarray(position, float), wxyz(rotation)[XYZW]])
+
+
+def rotation_of(xyzw: Array) -> Array:
+    """Return the matrix of a quaternion."""
+    rotation = np.empty(9)
+    mujoco.mju_quat2Mat(rotation, np.roll(xyzw, 1) / np.linalg.norm(xyzw))
+    return rotation.reshape(3, 3)
+
+
+def rotation_by(vector: ArrayLike) -> Array:
+    """Return the matrix of a rotation vector."""
+    quaternion = np.array([1.0, 0.0, 0.0, 0.0])
+    mujoco.mju_quatIntegrate(quaternion, np.asarray(vector, float), 1.0)
+    return rotation_of(quaternion[XYZW])
+
+
+def turn(start: Array, end: Array) -> Array:
+    """Return the rotation vector, in the world frame, from one rotation matrix to another."""
+    vector = np.empty(3)
+    mujoco.mju_quat2Vel(vector, wxyz(end @ start.T), 1.0)
+    return vector

@@ -1,0 +1,90 @@
+"""The true state of a simulated robot: for judging a controller, never for feeding one."""
+
+import mujoco
+import numpy as np
+
+from balance_controller._checks import Array
+from balance_controller.sim.humanoid._mjcf import GROUND, LEFT, RIGHT, SIDES, TRUNK
+from balance_controller.sim.humanoid._rotations import XYZW, pose
+
+_FALLEN = 0.55  # of the CoM's height at the start; no robot gets up from there by balancing
+
+
+class Truth:
+    """Everything is in the world frame, and a copy.
+
+    Attributes:
+        mass: With the load, in kg.
+        height: Of the CoM at the start, in m.
+        legs_collided: Whether one leg has touched the other so far.
+        speed_ratios: The peak so far of each joint's speed over its limit, in the robot's order.
+    """
+
+    def __init__(self, model: mujoco.MjModel, data: mujoco.MjData, speed_limits: Array) -> None:
+        self._model, self._data, self._speed_limits = model, data, speed_limits
+        self._soles = [data.site(side) for side in SIDES]
+        self._sole_geoms = [model.geom(side).id for side in SIDES]
+        self._kinds, self._rates = model.geom_contype, data.qvel[6:]
+        self._com = data.subtree_com[1]
+        self._trunk_down = False
+        self.mass, self.height = float(model.body_subtreemass[1]), float(self._com[2])
+        self.legs_collided = False
+        self.speed_ratios = np.zeros(len(speed_limits))
+
+    def watch(self) -> None:
+        """Take note of the present time step."""
+        pairs = {a | b for a, b in self._kinds[self._data.contact.geom].tolist()}
+        self.legs_collided |= LEFT | RIGHT in pairs
+        self._trunk_down = GROUND | TRUNK in pairs
+        ratios = np.abs(self._rates) / self._speed_limits
+        np.maximum(self.speed_ratios, ratios, out=self.speed_ratios)
+
+    @property
+    def fallen(self) -> bool:
+        """Whether the CoM is far too low above the feet, or the upper body on the ground."""
+        lowest = min(self._soles[0].xpos[2], self._soles[1].xpos[2])
+        return self._trunk_down or not self._com[2] - lowest > _FALLEN * self.height
+
+    @property
+    def speed_ratio(self) -> float:
+        """The peak so far of any joint's speed over its limit."""
+        return float(self.speed_ratios.max())
+
+    @property
+    def com(self) -> Array:
+        """The centre of mass, (3,)."""
+        return np.array(self._com)
+
+    @property
+    def com_velocity(self) -> Array:
+        """Its velocity, (3,)."""
+        mujoco.mj_subtreeVel(self._model, self._data)
+        return np.array(self._data.subtree_linvel[1])
+
+    @property
+    def angular_momentum(self) -> Array:
+        """About the CoM, (3,)."""
+        mujoco.mj_subtreeVel(self._model, self._data)
+        return np.array(self._data.subtree_angmom[1])
+
+    @property
+    def base(self) -> Array:
+        """The pose of the robot's free flyer, (7,) xyz and xyzw."""
+        return np.concatenate([self._data.qpos[:3], self._data.qpos[3:7][XYZW]])
+
+    @property
+    def soles(self) -> Array:
+        """The poses of the left and the right sole, (2, 7) xyz and xyzw."""
+        return np.array([pose(sole.xpos, sole.xmat) for sole in self._soles])
+
+    @property
+    def sole_contacts(self) -> list[Array]:
+        """For each sole, the points where it touches the ground, (n, 3)."""
+        contact = self._data.contact
+        grounded = (self._kinds[contact.geom] == GROUND).any(axis=1)
+        return [contact.pos[grounded & (contact.geom == g).any(axis=1)] for g in self._sole_geoms]
+
+    @property
+    def contacts(self) -> tuple[bool, ...]:
+        """For each sole, whether it touches the ground."""
+        return tuple(len(points) > 0 for points in self.sole_contacts)
