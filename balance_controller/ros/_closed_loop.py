@@ -1,13 +1,13 @@
-"""A simulator in this process and balance_node in another, in lockstep on a private domain."""
+"""A simulator in this process and a controller node in another, in lockstep on a private domain."""
 
 import contextlib
 import os
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import rclpy
 from rclpy.logging import LoggingSeverity
@@ -16,22 +16,39 @@ from rclpy.signals import SignalHandlerOptions
 from balance_controller._loopback import on_loopback
 from balance_controller.ros._balance.topics import COMMAND, OUTPUTS
 from balance_controller.ros._listener import Listener
+from balance_controller.ros._node.topics import Topic
 from balance_controller.ros._simulator import Record, Simulator
 from balance_controller.sim._history import History, Sample
-from balance_controller.sim._options import parse_pushes
 
 _LONGEST_SILENCE = 60.0  # s; leaves room for a start on a busy machine
 
 
+class Controller(NamedTuple):
+    """A node's executable and module, and those of its topics that the simulator does not obey."""
+
+    executable: str
+    module: str
+    others: Sequence[Topic]
+
+
+BALANCE_NODE = Controller(
+    "balance_node", "balance_controller.ros.node", [each for each in OUTPUTS if each is not COMMAND]
+)
+
+
 def run_closed_loop(
-    make: Callable[[], Simulator[Any]], parameters: Path, log: Path, record: Record | None = None
+    make: Callable[[], Simulator[Any]],
+    parameters: Path,
+    log: Path,
+    record: Record | None = None,
+    controller: Controller = BALANCE_NODE,
 ) -> History:
     """Run a simulator to its end against a node with this parameter file, which writes to `log`."""
-    with on_loopback(), _balance_node(parameters, log) as node, _simulator(make) as simulator:
+    name, module, others = controller
+    with on_loopback(), _node(module, parameters, log) as node, _simulator(make) as simulator:
         listener = None
         if record:  # the simulator itself records the commands that it obeys
-            others = [topic for topic in OUTPUTS if topic is not COMMAND]
-            listener = Listener(simulator, others, "/balance_controller", record)
+            listener = Listener(simulator, others, f"/{simulator.controller}", record)
             simulator.record = listener.record
         samples: list[Sample] = []
         answered = time.monotonic()
@@ -43,20 +60,20 @@ def run_closed_loop(
                 answered = time.monotonic()
             elif node.poll() is not None:
                 raise ChildProcessError(
-                    f"balance_node ended with status {node.returncode}{_last_words(log)}"
+                    f"{name} ended with status {node.returncode}{_last_words(log)}"
                 )
             elif time.monotonic() - answered > _LONGEST_SILENCE:
                 raise TimeoutError(
-                    f"balance_node gave no command for {_LONGEST_SILENCE:g} s{_last_words(log)}"
+                    f"{name} gave no command for {_LONGEST_SILENCE:g} s{_last_words(log)}"
                 )
         if not samples:
             raise InterruptedError("the run was stopped before its first step")
-        return History(samples, parse_pushes(simulator.options.pushes), simulator.robot.fallen)
+        return History(samples, simulator.script, simulator.robot.fallen)
 
 
 @contextlib.contextmanager
-def _balance_node(parameters: Path, log: Path) -> Iterator[subprocess.Popen[bytes]]:
-    command = [sys.executable, "-m", "balance_controller.ros.node", "--ros-args"]
+def _node(module: str, parameters: Path, log: Path) -> Iterator[subprocess.Popen[bytes]]:
+    command = [sys.executable, "-m", module, "--ros-args"]
     command += ["--params-file", os.fspath(parameters), "-p", "use_sim_time:=true"]
     command += ["--disable-external-lib-logs"]
     with log.open("wb") as output:

@@ -47,12 +47,14 @@ class Simulator(Node, Generic[Options]):
 
     robot: Robot
     demo_parameters: ClassVar[dict[str, Any]]
+    controller: ClassVar[str] = "balance_controller"  # the name of the node that answers
 
     def __init__(self, name: str, kind: type[Options], overrides: Mapping[str, Any]) -> None:
         super().__init__(name)
         self.options = declare_options(self, kind, overrides)
         self.record: Record | None = None
-        self._pushes = parse_pushes(self.options.pushes)
+        self.script = parse_pushes(self.options.pushes)
+        self._pushed = 0  # entries of the script
         self._period = round(_SECOND / self.options.control_rate)
         self._steps = 0
         self._now = _CLOCK_START
@@ -62,16 +64,11 @@ class Simulator(Node, Generic[Options]):
         self._compute_time = 0.0
         self._unrecorded: list[tuple[str, str, int, bytes]] = []
 
-        self._state, self._polygon = Odometry(), PolygonStamped()
-        self._state.header.frame_id = self._polygon.header.frame_id = self.options.frame_id
-        self._state.child_frame_id = "com"  # with the axes of the world
-        self._points = np.empty((0, 3))
-        self._state_publisher = self.create_publisher(Odometry, "com_state", 10)
-        self._polygon_publisher = self.create_publisher(PolygonStamped, "contact_polygon", 10)
+        self._advertise()
         if self.options.lockstep:
             self._clock_publisher = self.create_publisher(Clock, "/clock", 10)
         self._commands = self.create_subscription(
-            BalanceCommand, "balance_controller/command", self._on_command, 1, raw=True
+            BalanceCommand, f"{self.controller}/command", self._on_command, 1, raw=True
         )
         self.create_subscription(Vector3, "push", self._on_push, 10)
         self._spinner = SingleThreadedExecutor()
@@ -98,23 +95,26 @@ class Simulator(Node, Generic[Options]):
         """Called once at the end, however the run ends, for what a subclass holds."""
 
     def emit(self, publisher: Publisher, message: Any) -> None:
-        """Publish a message, and record it if the run is being recorded."""
-        data = serialize_message(message)
+        """Publish a message or its bytes, and record it if the run is being recorded."""
+        data = message if isinstance(message, bytes) else serialize_message(message)
         publisher.publish(data)
-        self._keep(publisher.topic_name, type(message), data)
+        self._keep(publisher.topic_name, publisher.msg_type, data)
 
     def step(self) -> Sample | None:
         """Publish, take a command and simulate one period. Return None if the robot was held."""
         lockstep, started = self.options.lockstep, self._steps > 0
         self._wait_until_due()
-        while started and self._pushes and self._pushes[0].time <= self.elapsed:
-            self.robot.push(self._pushes.pop(0).velocity_change)
+        for push in self.script[self._pushed :]:
+            if not started or push.time > self.elapsed:
+                break
+            self.robot.push(push.velocity_change)
+            self._pushed += 1
         observation = self.robot.observe()
         self._publish(observation)
         if lockstep:
             self._wait_for_command(_PATIENCE if started else _PATIENCE_AT_START)
         command, self._command = self._command, None
-        waiting = not started and not (command and command.status.in_control)
+        waiting = not started and not (command and self._may_start(command))
         entries, self._unrecorded = self._unrecorded, []
         if self.record and not waiting:
             for entry in entries:
@@ -126,6 +126,18 @@ class Simulator(Node, Generic[Options]):
         self.robot.advance(command, self._period / _SECOND)
         self._steps += 1
         return sample
+
+    def _advertise(self) -> None:
+        """Create the topics of `_publish`."""
+        self._state, self._polygon = Odometry(), PolygonStamped()
+        self._state.header.frame_id = self._polygon.header.frame_id = self.options.frame_id
+        self._state.child_frame_id = "com"  # with the axes of the world
+        self._points = np.empty((0, 3))
+        self._state_publisher = self.create_publisher(Odometry, "com_state", 10)
+        self._polygon_publisher = self.create_publisher(PolygonStamped, "contact_polygon", 10)
+
+    def _may_start(self, command: Command) -> bool:
+        return command.status.in_control
 
     def _wait_until_due(self) -> None:
         """Keep to the wall clock, and set the time of the step."""

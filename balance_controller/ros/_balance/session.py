@@ -1,15 +1,17 @@
 """Everything that exists from `configure` to `cleanup`."""
 
+import numpy as np
 from rclpy.node import Node
 
 from balance_controller.control import Status, Supervisor
 from balance_controller.parameters import NodeOptions
+from balance_controller.ros._balance import topics
 from balance_controller.ros._balance.footholds import Footholds
 from balance_controller.ros._balance.loop import ControlLoop, describe
-from balance_controller.ros._balance.markers import Markers
 from balance_controller.ros._node.chores import Chores, Steps
 from balance_controller.ros._node.diagnostics import seconds
 from balance_controller.ros._node.log import Log
+from balance_controller.ros._node.markers import Markers, View
 from balance_controller.ros._node.session import ERROR, OK, WARN, Health, Pace
 
 _LEVELS = {Status.OK: OK, Status.NOT_CAPTURABLE: WARN, Status.WAITING: WARN}
@@ -23,7 +25,7 @@ class BalanceSession:
     ) -> None:
         self.loop = ControlLoop(node, supervisor, log)
         self._chores = chores
-        self._markers = Markers(node, self.loop)
+        self._markers = Markers(node, topics.MARKERS, "com_path", self._view, chores)
         self._footholds = Footholds(node, self.loop, log, options)
         self.set_options(options)
 
@@ -40,10 +42,7 @@ class BalanceSession:
     def set_options(self, options: NodeOptions) -> None:
         """Take the options for markers and footholds."""
         self._footholds.options = options
-        self._chores.cancel(self._markers.publish)
-        if options.marker_rate:
-            self._markers.set_period(1 / options.marker_rate)
-            self._chores.repeat(self._markers.publish, 1 / options.marker_rate)
+        self._markers.set_rate(options.marker_rate)
 
     def start(self) -> None:
         """Get ready to tick, without what arrived before."""
@@ -85,9 +84,15 @@ class BalanceSession:
 
     def close(self) -> None:
         """Remove the topics."""
-        self._chores.cancel(self._markers.publish)
         for part in (self._markers, self._footholds, self.loop):
             part.close()
+
+    def _view(self) -> View | None:
+        loop, supervisor = self.loop, self.loop.supervisor
+        if loop.command is None:
+            return None
+        polygon = supervisor.contact.vertices if supervisor.contact else np.empty((0, 3))
+        return View(loop.stamp, supervisor.frame, loop.command, polygon, supervisor.planned_path())
 
     def _follow_slow_inputs(self) -> Steps:
         for inbox in (*self.loop.latching_inboxes, self._footholds.inbox):

@@ -60,6 +60,11 @@ class ManagedNode(LifecycleNode, Generic[_Settings, _Options, _Session]):
         """Take changed parameters, or raise ValueError and change nothing."""
         raise NotImplementedError
 
+    def fixed_parameters(self) -> dict[str, Any]:
+        """Return the values that were given to the `fixed` parameters."""
+        names = filter(self._schema.is_fixed, self.get_parameters_by_prefix(""))
+        return {name: self.get_parameter(name).value for name in names}
+
     def start(self, argv: Sequence[str]) -> None:
         """Read the parameters, which `argv` gave; raise ValueError if they are not valid."""
         own, unused_files = arguments.inspect(argv, self.get_fully_qualified_name())

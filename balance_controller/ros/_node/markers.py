@@ -1,5 +1,8 @@
 """What the controller sees and plans, for RViz."""
 
+from collections.abc import Callable
+from typing import NamedTuple
+
 import numpy as np
 from geometry_msgs.msg import Point, Vector3
 from rclpy.duration import Duration
@@ -9,11 +12,9 @@ from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
 from balance_controller._checks import Array
-from balance_controller.control import Status
-from balance_controller.ros._balance import topics
-from balance_controller.ros._balance.loop import ControlLoop
-from balance_controller.ros._node.chores import Steps
-from balance_controller.ros._node.topics import advertise
+from balance_controller.control import Command, Status
+from balance_controller.ros._node.chores import Chores, Steps
+from balance_controller.ros._node.topics import Topic, advertise
 
 _MAX_POINTS = 48  # of a line; more would make a step too long
 _GREY, _GREEN, _RED, _BLUE, _AMBER = (
@@ -28,40 +29,53 @@ _GREY, _GREEN, _RED, _BLUE, _AMBER = (
 )
 
 
-class Markers:
-    """Publishes the markers of the last tick, if anyone listens."""
+class View(NamedTuple):
+    """A command with its stamp and frame, the corners of its polygon, and a line of (n, 3)."""
 
-    def __init__(self, node: Node, loop: ControlLoop) -> None:
-        self._node, self._loop = node, loop
-        self._publisher = advertise(node, topics.MARKERS)
+    stamp: int
+    frame: str
+    command: Command
+    polygon: Array
+    line: Array
+
+
+class Markers:
+    """Publishes what `view` returns, if anyone listens. `line` names the marker of its line."""
+
+    def __init__(
+        self, node: Node, topic: Topic, line: str, view: Callable[[], View | None], chores: Chores
+    ) -> None:
+        self._node, self._view, self._chores = node, view, chores
+        self._publisher = advertise(node, topic)
         self._markers = [
             Marker(ns=name, type=shape, color=colour, scale=Vector3(x=size, y=size, z=size))
             for name, shape, colour, size in [
                 ("polygon", Marker.LINE_STRIP, _GREY, 0.005),
                 ("cop", Marker.SPHERE, _AMBER, 0.025),
                 ("capture_point", Marker.SPHERE, _GREEN, 0.025),
-                ("com_path", Marker.LINE_STRIP, _BLUE, 0.008),
+                (line, Marker.LINE_STRIP, _BLUE, 0.008),
             ]
         ]
 
-    def set_period(self, period: float) -> None:
-        """Let markers fade when a few updates in a row are missing."""
-        for marker in self._markers:
-            marker.lifetime = Duration(seconds=min(3 * period + 0.2, 3600)).to_msg()
+    def set_rate(self, rate: float) -> None:
+        """Publish at `rate`, or never at 0. Markers fade when a few updates are missing."""
+        self._chores.cancel(self._publish)
+        if rate:
+            for marker in self._markers:
+                marker.lifetime = Duration(seconds=min(3 / rate + 0.2, 3600)).to_msg()
+            self._chores.repeat(self._publish, 1 / rate)
 
-    def publish(self) -> Steps:
+    def _publish(self) -> Steps:
         """Draw the markers, or delete them where there is no control."""
-        command, supervisor = self._loop.command, self._loop.supervisor
-        if command is None or not self._publisher.get_subscription_count():
+        if not (self._publisher.get_subscription_count() and (view := self._view())):
             return
-        stamp, frame, contact = self._loop.stamp, supervisor.frame, supervisor.contact
-        path = supervisor.planned_path()  # empty without control
+        stamp, frame, command = view[:3]
         yield
-        polygon, cop, capture_point, com_path = self._markers
-        polygon.points = [] if contact is None else _line(contact.vertices)
+        polygon, cop, capture_point, line = self._markers
+        polygon.points = _line(view.polygon)
         polygon.points.extend(polygon.points[:1])
         yield
-        com_path.points = _line(path)
+        line.points = _line(view.line)
         yield
         cop.pose.position = _point(command.cop)
         capture_point.pose.position = _point(command.capture_point)
@@ -75,6 +89,7 @@ class Markers:
 
     def close(self) -> None:
         """Remove the topic."""
+        self._chores.cancel(self._publish)
         self._node.destroy_publisher(self._publisher)
 
 
