@@ -40,12 +40,12 @@ def run(arguments: argparse.Namespace) -> int:
 
     from balance_controller.bags.formats import Bag
     from balance_controller.bags.replay import choose_clock, find_topics
-    from balance_controller.ros._player import Player
+    from balance_controller.ros._player import CLOCK_PERIOD, Player
 
     with options.stopped_like_ctrl_c(), Bag(arguments.bag) as bag:
         topics = find_topics(bag, options.chosen_topics(arguments), None, commands=False)
         topics.require_inputs(bag)
-        clock = choose_clock(bag, topics, arguments.clock)
+        clock = choose_clock(bag, topics, arguments.clock, CLOCK_PERIOD)
         with Player(topics, arguments.namespace) as player:
             for source, destination in player.routes():
                 print(f"{source!a} -> {destination}", flush=True)

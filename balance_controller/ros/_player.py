@@ -23,7 +23,7 @@ _CLASSES = {
     msgs.TARGET: PointStamped,
     msgs.FOOTHOLDS: PoseArray,
 }
-_CLOCK_PERIOD = SECOND // 1000  # where the bag has no /clock
+CLOCK_PERIOD = SECOND // 1000  # where the bag has no /clock
 _LONGEST_PAUSE = 10 * SECOND
 _SETTLE = 0.5  # s for the other subscriptions, and for the node's side of each match
 
@@ -88,7 +88,7 @@ class Player:
 
     def play(self, bag: Bag, clock: str, rate: float) -> None:
         """Publish the inputs of each step and then its time, at `rate` times real time."""
-        period = 1 if clock == "topic" else _CLOCK_PERIOD
+        period = 1 if clock == "topic" else CLOCK_PERIOD
         due, elapsed, now = time.monotonic(), 0, Clock()
         for step in steps(bag, self._topics, clock, period, progress=True):
             due += min(step.elapsed - elapsed, _LONGEST_PAUSE) / SECOND / rate

@@ -1,10 +1,11 @@
 """A bag of any kind as one stream of messages. Nothing here writes to the bag."""
 
 import bisect
+import itertools
 import operator
 import os
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 
 from tqdm import tqdm
@@ -13,6 +14,7 @@ from balance_controller.bags.formats import _mcap, _ros1, _sqlite
 from balance_controller.bags.formats._files import bag_path, storage_files
 from balance_controller.bags.formats._storage import (
     ZSTD_MAGIC,
+    Block,
     Contents,
     Message,
     Topic,
@@ -20,9 +22,11 @@ from balance_controller.bags.formats._storage import (
     read_at,
     unpack_file,
 )
+from balance_controller.bags.formats._timeline import Timeline
 
 _time = operator.itemgetter(0)
 _END_OF_TIME = 2_145_916_800 * 10**9  # ns; a stamp overflows in January 2038
+_GLIMPSES = 5
 _BAR = "{percentage:3.0f}%|{bar}| {elapsed}, {remaining} left"
 
 
@@ -48,7 +52,6 @@ class Bag:
         except BaseException:
             self._scratch.cleanup()
             raise
-        self._contents.blocks.sort(key=_time)
 
     def __enter__(self) -> "Bag":
         return self
@@ -63,27 +66,67 @@ class Bag:
     def messages(self, topics: Iterable[Topic], *, progress: bool = False) -> Iterator[Message]:
         """Yield the messages of `topics` by receive time, and in file order where that ties.
 
-        Memory holds only the blocks that overlap in time. `progress` draws a bar on a terminal.
+        Times are mended where the recorder's clock was unset or set back. Memory holds only the
+        blocks that overlap in time. `progress` draws a bar on a terminal.
         """
-        wanted = set(topics)
+        blocks, wanted = self._contents.blocks, set(topics)
+        in_order = all(one.start <= other.start for one, other in itertools.pairwise(blocks))
+        parts = self._as_written(wanted) if in_order else self._by_start(wanted)
         waiting: list[Message] = []
         hidden = None if progress else True  # None: unless the output is a terminal
-        with tqdm(self._contents.blocks, disable=hidden, leave=False, bar_format=_BAR) as blocks:
-            for block in blocks:
-                due = bisect.bisect_right(waiting, block.start, key=_time)
+        with tqdm(parts, total=len(blocks), disable=hidden, leave=False, bar_format=_BAR) as bar:
+            for start, messages in bar:
+                due = bisect.bisect_right(waiting, start, key=_time)
                 yield from waiting[:due]
-                waiting = waiting[due:] + [
-                    # rosbag2 can compress each message; no CDR begins with these bytes.
-                    (message[0], message[1], decompress(message[2], "zstd"))
-                    if message[2].startswith(ZSTD_MAGIC)
-                    else message
-                    for message in block.load(wanted)
-                ]
+                waiting = waiting[due:] + messages
                 waiting.sort(key=_time)
-                if waiting and not 0 <= waiting[0][0] <= waiting[-1][0] < _END_OF_TIME:
-                    self.note("messages received before 1970 or after 2037 are left out")
-                    waiting = [message for message in waiting if 0 <= message[0] < _END_OF_TIME]
         yield from waiting
+
+    def glimpses(self, topics: Iterable[Topic]) -> Iterator[list[Message]]:
+        """Yield the messages of `topics` in a few stretches from the start to the end.
+
+        That is all of them in a small bag. Each stretch has its times mended by itself.
+        """
+        blocks, wanted = self._contents.blocks, set(topics)
+        last = -1
+        for number in range(_GLIMPSES):
+            place = number * (len(blocks) - 1) // (_GLIMPSES - 1)
+            for index in range(max(place, last + 1), len(blocks)):
+                last, messages = index, self._load(blocks[index], wanted)
+                if messages:
+                    yield sorted(_moved(messages, Timeline(self.note).mend(messages)), key=_time)
+                    break
+
+    def _as_written(self, wanted: Collection[Topic]) -> Iterator[tuple[int, list[Message]]]:
+        """Yield each block's messages, after a time that none of them precedes."""
+        timeline = Timeline(self.note)
+        for block in self._contents.blocks:
+            start, messages = block.start + timeline.shift, self._load(block, wanted)
+            yield start, _moved(messages, timeline.mend(messages))
+
+    def _by_start(self, wanted: Collection[Topic]) -> Iterator[tuple[int, list[Message]]]:
+        """The same for blocks that are out of order, which must all be read once to sort them."""
+        timeline, plan = Timeline(self.note), []
+        for block in self._contents.blocks:
+            if messages := self._load(block, wanted):
+                times = timeline.mend(messages)
+                plan.append((min(map(_time, _moved(messages, times))), block, times))
+        for start, block, times in sorted(plan, key=_time):
+            yield start, _moved(self._load(block, wanted), times)
+
+    def _load(self, block: Block, wanted: Collection[Topic]) -> list[Message]:
+        loaded = block.load(wanted)
+        messages = [
+            # rosbag2 can compress each message; no CDR begins with these bytes.
+            (message[0], message[1], decompress(message[2], "zstd"))
+            if message[2].startswith(ZSTD_MAGIC)
+            else message
+            for message in loaded
+            if 0 <= message[0] < _END_OF_TIME
+        ]
+        if len(messages) < len(loaded):
+            self.note("messages received before 1970 or after 2037 are left out")
+        return messages
 
     def _survey(self, file: Path) -> None:
         scratch = Path(self._scratch.name)
@@ -106,3 +149,10 @@ class Bag:
             self._contents.damaged(file)
         else:
             raise ValueError(f"{file.name} is no bag: it is not MCAP, sqlite3 or ROS 1 format 2.0")
+
+
+def _moved(messages: list[Message], times: list[int] | int) -> list[Message]:
+    """Return `messages` at the times that `Timeline.mend` gave."""
+    if isinstance(times, list):
+        return [(time, *message[1:]) for time, message in zip(times, messages, strict=True)]
+    return [(time + times, topic, data) for time, topic, data in messages] if times else messages

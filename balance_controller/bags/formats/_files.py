@@ -9,6 +9,11 @@ from balance_controller.bags.formats._storage import Contents
 
 _SUFFIX = re.compile(r"(\.(mcap|db3)(\.zstd?)?|\.bag(\.active)?)$", re.IGNORECASE)
 _METADATA = "metadata.yaml"
+_ROS1_TIME = r"\d{4}(-\d\d){5}"  # of day, in the name of each file
+_SPLITS = (
+    r"(?P<number>\d+)_(?P<name>.*?)_?\d{4}(_\d\d){2}-\d\d(_\d\d){2}",  # rosbag2 after Kilted
+    r"(?P<name>.*)_(?P<number>\d+)",
+)
 
 
 def bag_path(path: Path) -> Path:
@@ -71,17 +76,22 @@ def _listed(folder: Path, contents: Contents) -> list[str]:
 
 
 def _check_one_recording(folder: Path, names: list[str]) -> None:
-    parts = [re.fullmatch(r"(.*)_(\d+)", _SUFFIX.sub("", name)) for name in names]
-    numbers = {part[2] for part in parts if part}
-    stems = {_series(name) for name in names}
-    if len(names) > 1 and (len(numbers) < len(names) or len(stems) > 1):
+    numbers = {_split(name)[1] for name in names} - {None}
+    if len(names) > 1 and (len(numbers) < len(names) or len(set(map(_series, names))) > 1):
         raise ValueError(f"{folder} holds several recordings; name one of {', '.join(names)}")
 
 
 def _series(name: str) -> str:
-    """Return what the files of a split bag share. ROS 1 puts the time of day in each name."""
-    name = re.sub(r"\d{4}(-\d\d){5}|\.active$", "", name)
-    return re.sub(r"_\d+(?=\.\w+$)", "_#", name)
+    return _split(name)[0]
+
+
+def _split(name: str) -> tuple[str, str | None]:
+    """Return what the files of a split bag share, and the number of this one if it has any."""
+    name = re.sub(_ROS1_TIME, "", name).removesuffix(".active")
+    for pattern in _SPLITS:
+        if parts := re.fullmatch(pattern + r"(?P<kind>\.\w+)", name):
+            return f"{parts['name']}_#{parts['kind']}", parts["number"]
+    return name, None
 
 
 def _uncompressed(name: str) -> str:

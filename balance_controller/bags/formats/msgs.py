@@ -10,6 +10,8 @@ POLYGON = "geometry_msgs/msg/PolygonStamped"
 CLOUD = "sensor_msgs/msg/PointCloud2"
 TARGET = "geometry_msgs/msg/PointStamped"
 FOOTHOLDS = "geometry_msgs/msg/PoseArray"
+FOOTHOLD = "geometry_msgs/msg/PoseStamped"
+PARAMETERS = "rcl_interfaces/msg/ParameterEvent"
 CLOCK = "rosgraph_msgs/msg/Clock"
 COMMAND = "balance_controller/msg/BalanceCommand"
 

@@ -2,8 +2,9 @@
 
 import dataclasses
 import itertools
-import statistics
 from collections.abc import Callable, Iterable, Iterator
+
+import numpy as np
 
 from balance_controller._wire import SECOND
 from balance_controller.bags.formats import Bag, Message, Topic, msgs
@@ -17,7 +18,11 @@ CLOCKS = {
     "stamps": "at control_rate on the stamps of the states",
 }
 _LONGEST_FILL = 10 * SECOND  # of a silence, so that a step of the system clock costs no hours
-_PROBED_STATES = 100
+_PROBED_STATES = 50  # whose median lag counts, so that one hiccup of the recorder does not
+_LONGEST_LAG = SECOND // 50  # of a transport; more is an offset between clocks, or a slow recorder
+_STANDING_STILL = 0.25  # share of the states that find a coarse clock where the last one left it
+_COARSE = 1.5  # steps of this many periods and states lose ticks
+_OUT_OF_ORDER = 3  # stamps in a row behind the newest; with this many, their clock was set back
 
 
 @dataclasses.dataclass(slots=True)
@@ -33,7 +38,7 @@ class Tick:
 Events = Iterator[Message | Tick]
 
 
-def choose_clock(bag: Bag, topics: Topics, asked: str | None) -> str:
+def choose_clock(bag: Bag, topics: Topics, asked: str | None, period: int) -> str:
     """Return the key in CLOCKS that was asked for, or else the one that suits the bag."""
     clock = topics.inputs.get(msgs.CLOCK)
     if asked is not None and asked not in CLOCKS:
@@ -42,28 +47,42 @@ def choose_clock(bag: Bag, topics: Topics, asked: str | None) -> str:
         raise ValueError(f"--clock {asked} ticks {CLOCKS[asked]}, but {bag.path} has none")
     if asked or topics.recorded:
         return asked or "commands"
-    state, now = topics.inputs[msgs.STATE], None
-    to_received, to_clock = [], []
-    for received, topic, data in bag.messages([state, clock] if clock else [state]):
-        if topic == clock:
-            now = stamp_of(data)
-            continue
-        stamp = stamp_of(data)
-        to_received.append(received - stamp if stamp else 0)
-        if now is not None:
-            to_clock.append(now - stamp if stamp else 0)
-        if len(to_received) >= _PROBED_STATES * (10 if clock and not to_clock else 1):
-            break
-    if to_clock and abs(statistics.median(to_clock)) < SECOND:
+    state = topics.inputs[msgs.STATE]
+    by_clock, by_reception = [], []  # for each stretch, rows of that time and a state's stamp
+    for messages in bag.glimpses([state, clock] if clock else [state]):
+        now, rows = None, []
+        for received, topic, data in messages:
+            if topic == clock:
+                now = stamp_of(data)
+            elif stamp := stamp_of(data):
+                rows.append((now, received, stamp))
+        by_clock.append([(now, stamp) for now, _, stamp in rows if now is not None])
+        by_reception.append([row[1:] for row in rows])
+    flaws = [next(_flaws(by_clock, period, "/clock"), "")] if any(by_clock) else []
+    if flaws == [""]:
         return "topic"
-    offset = statistics.median(to_received or [0])
-    if abs(offset) < SECOND:
+    flaws.append(next(_flaws(by_reception, period, "the recorder's clock"), ""))
+    if not flaws[-1]:
         return "received"
-    bag.note(
-        f"the states are stamped {abs(offset) / SECOND:.1f} s {'before' if offset > 0 else 'after'}"
-        " their reception, so their stamps serve as the clock (see --clock)"
-    )
+    bag.note(f"{flaws[0]}, so the states' stamps serve as the clock (see --clock)")
     return "stamps"
+
+
+def _flaws(stretches: list[list[tuple[int, int]]], period: int, name: str) -> Iterator[str]:
+    """Say why the clock `name`, which was read as each state came, cannot time the states."""
+    for rows in filter(None, stretches):
+        times, stamps = np.array(rows).T
+        steps, intervals = np.diff(times), np.diff(stamps)
+        if (steps > 0).any() and (intervals > 0).any() and (steps == 0).mean() > _STANDING_STILL:
+            step = np.median(steps[steps > 0])
+            if step > _COARSE * max(period, np.median(intervals[intervals > 0])):
+                yield f"{name} moves only {SECOND / step:.3g} times a second"
+        for window in np.array_split(times - stamps, max(len(rows) // _PROBED_STATES, 1)):
+            if abs(lag := np.median(window)) > _LONGEST_LAG:
+                side = "behind" if lag > 0 else "ahead of"
+                yield f"the states are stamped {abs(lag) / SECOND:.2f} s {side} {name}"
+        if ((steps > SECOND) & (abs(intervals) < steps - SECOND)).any():
+            yield f"{name} jumps ahead"
 
 
 def at_commands(messages: Iterable[Message], source: Topic, note: Callable[[str], None]) -> Events:
@@ -99,6 +118,7 @@ def on_a_grid(
 ) -> Events:
     """Tick every `period` of receive time or, with `stamps`, of the states' stamps."""
     due = latest = latest_received = None
+    behind = 0
     for message in itertools.chain(messages, [None]):
         if message is None:  # one more tick, for the last inputs
             if latest is None or latest_received is None:
@@ -111,7 +131,11 @@ def on_a_grid(
             continue
         else:
             received = message[0]
-        if due is None or latest is None or latest_received is None or now < latest - SECOND:
+        behind = behind + 1 if latest is not None and now < latest - _LONGEST_LAG else 0
+        if due is None or latest is None or latest_received is None:
+            due, latest, latest_received = now, now, received
+        elif behind >= _OUT_OF_ORDER or now < latest - SECOND:  # the last inputs get their tick
+            yield Tick(due, min(latest_received + due - latest, received), due if stamps else None)
             due, latest, latest_received = now, now, received
         while due < now:
             if due > latest + _LONGEST_FILL:

@@ -72,17 +72,17 @@ class Session:
         )
         if not self.parameter_files:
             bag.note("the bag stores no parameters, so the defaults apply (see --params)")
-        self.clock = choose_clock(bag, topics, choices.clock)
+        self._period = round(SECOND / self.settings.control_rate)
+        self.clock = choose_clock(bag, topics, choices.clock, self._period)
 
     def outcomes(self) -> Iterator[Outcome]:
         """Go through the bag, once."""
         supervisor = Supervisor(self.settings if self.computes else Settings())
         notices = set[str]()
-        period = round(SECOND / self.settings.control_rate)
         own_ticks = self.computes and self.clock == "commands"
         command, recorded, data = None, None, b""
         for step in steps(
-            self.bag, self.topics, self.clock, period, progress=self.choices.progress
+            self.bag, self.topics, self.clock, self._period, progress=self.choices.progress
         ):
             _feed(supervisor, step.items, _FEEDS if self.computes else _CONTACT_FEEDS)
             if self.compares and not own_ticks:
