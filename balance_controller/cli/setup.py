@@ -1,27 +1,90 @@
 """Write the body controller's parameter file from a humanoid's URDF.
 
-It finds the legs, the soles, a standing posture, limits and gains. Only --imu-frame is needed;
-the other options are for what it cannot work out.
+It finds the legs, the soles, a standing posture, limits and gains, and prints what it found.
 """
 
 import argparse
+import contextlib
+import textwrap
 from pathlib import Path
+
+from balance_controller._output import staged
+
+_PICTURES = (".png", ".svg", ".pdf", ".jpg")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the options."""
     add = parser.add_argument
-    add("urdf", type=Path, help="a URDF or xacro file")
+    add("urdf", type=Path, metavar="URDF", help="a URDF or xacro file")
     add("--imu-frame", required=True, metavar="LINK", help="the link whose axes the IMU reports in")
-    add("--output", type=Path, default=Path("robot.yaml"), metavar="FILE", help="(robot.yaml)")
+    add("--output", type=Path, default="robot.yaml", metavar="FILE", help="(default: robot.yaml)")
+    add("--picture", type=Path, metavar="FILE", help="draw the posture: " + ", ".join(_PICTURES))
+    add("--force", action="store_true", help="replace earlier files")
+
+    add = parser.add_argument_group("corrections", "For what it cannot work out.").add_argument
+    add("--feet", nargs=2, metavar=("LEFT", "RIGHT"), help="the links of the feet")
+    add(
+        "--sole",
+        nargs=4,
+        type=float,
+        metavar=("BACK", "FRONT", "WIDTH", "DEPTH"),
+        help="metres from the ankle to the heel and the toe, across the sole, and down to it",
+    )
+    add("--stance-width", type=float, metavar="METRES", help="between the centres of the soles")
+    add("--leg-extension", type=float, metavar="PART", help="of the legs' reach (default: 0.93)")
+    for flag, name, text in (
+        ("--lock", "JOINT", "leave out a joint that has no motor; * matches any text"),
+        ("--keep", "JOINT", "drive a mimic or spinning joint that would be left out"),
+        ("--package-path", "FOLDER", "a package of the URDF, or a folder that holds it"),
+        ("--xacro-arg", "NAME:=VALUE", "an argument of the xacro file"),
+    ):
+        add(flag, action="append", default=[], metavar=name, help=f"{text}; may be repeated")
 
 
 def run(arguments: argparse.Namespace) -> int:
-    """Write the file, and print what was found."""
+    """Write the file and the picture, both or neither, and print what was found."""
     from balance_controller.body.model import describe
 
-    found = describe(arguments.urdf, arguments.imu_frame)
-    with arguments.output.open("x", encoding="utf-8") as file:
-        file.write(found.text)
-    print(*found.notes, f"Wrote {arguments.output}", sep="\n")
+    outputs = [path for path in (arguments.output, arguments.picture) if path]
+    _check(outputs)
+    with contextlib.ExitStack() as stack:
+        stages = (
+            staged(p.parent, [p.name], [arguments.urdf], overwrite=arguments.force) for p in outputs
+        )
+        folders = [stack.enter_context(stage) for stage in stages]
+        found = describe(
+            arguments.urdf,
+            arguments.imu_frame,
+            feet=arguments.feet,
+            sole=arguments.sole,
+            stance_width=arguments.stance_width,
+            leg_extension=arguments.leg_extension,
+            lock=arguments.lock,
+            keep=arguments.keep,
+            package_paths=arguments.package_path,
+            xacro_arguments=arguments.xacro_arg,
+        )
+        (folders[0] / arguments.output.name).write_text(found.text, encoding="utf-8")
+        if arguments.picture:
+            found.draw(folders[1] / arguments.picture.name)
+    for heading, text in found.summary().items():
+        print(f"{heading + ':':12}{text}")
+    for note in found.notes:
+        lines = textwrap.wrap(note, 88, break_long_words=False, break_on_hyphens=False)
+        print(f"{'Note:':12}" + f"\n{'':12}".join(lines))
+    print("Wrote", " and ".join(map(str, outputs)))
     return 0
+
+
+def _check(outputs: list[Path]) -> None:
+    for path in outputs:
+        if path.is_dir():
+            raise ValueError(f"{path} is a folder; give the name of a file")
+        if path.exists() and not path.is_file():
+            raise ValueError(f"{path} is no ordinary file")
+    for picture in outputs[1:]:
+        if picture.suffix.lower() not in _PICTURES:
+            raise ValueError(f"--picture must end in one of {', '.join(_PICTURES)}, not {picture}")
+        if picture.resolve() == outputs[0].resolve():
+            raise ValueError("--picture and --output must be different files")

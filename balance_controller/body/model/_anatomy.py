@@ -62,12 +62,9 @@ def find_legs(tree: Tree) -> Legs:
 
 def legs_to(tree: Tree, first: str, second: str) -> Legs:
     """Return the legs that end in two links. The pelvis is halfway between them."""
-    back = {far: (joint, near) for joint, near, far in tree.walk(second)}
-    path, counts = [first], [0]
-    while path[-1] != second:
-        joint, near = back[path[-1]]
-        path.append(near)
-        counts.append(counts[-1] + joint.moves)
+    steps = tree.path(first, second)
+    path = [first, *(link for _, link in steps)]
+    counts = list(itertools.accumulate((joint.moves for joint, _ in steps), initial=0))
     if counts[-1] % 2 or counts[-1] // 2 not in LEG_JOINTS:
         raise ValueError(
             f"--feet: {counts[-1]} joints lie between '{first}' and '{second}', "

@@ -2,7 +2,6 @@
 
 import fnmatch
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pinocchio as pin
@@ -13,17 +12,16 @@ from balance_controller.body.model._gains import GRAVITY, usual_efforts
 from balance_controller.body.model._kinematics import Pose, build_model
 from balance_controller.body.model._leg import Limb
 from balance_controller.body.model._parameters import check_name
+from balance_controller.body.model._robot import Robot
 from balance_controller.body.model._tree import Joint, Tree
 
-if TYPE_CHECKING:
-    from balance_controller.body.model._robot import Robot
-
-__all__ = ["GRAVITY"]
-
 _ABSURD_EFFORT = 10.0  # times the strongest usual motor: such a figure only fills the field
-_ABSURD_SPEED = 200.0  # rad/s
+_FEEBLE = 0.04  # of a leg's usual motor: nor is such a figure meant
+_SPEEDS = (0.05, 200.0)  # rad/s, the range of believable limits
 _USUAL_SPEED = 3.0  # times the leg's natural frequency, the root of gravity over its length
 _FORCES = (1.2, 2.5)  # of the weight: the least that balance needs, and the most that is of use
+_LEAST_RANGE = 1e-3  # rad
+_ASKED, _RIGID = "as asked", "as having no range"
 _STEP = 0.6  # rad that a hip swings in a long step
 
 
@@ -32,14 +30,29 @@ def lock_joints(tree: Tree, lock: Sequence[str], keep: Sequence[str]) -> None:
     asked, kept = _matching(tree, "--lock", lock), _matching(tree, "--keep", keep)
     reasons: dict[str, list[Joint]] = {}
     for joint in tree.joints.values():
-        if joint.moves and joint.kind not in ("revolute", "continuous"):
+        if not joint.moves:
+            continue
+        if joint.name in asked and joint.name not in kept:
+            reasons.setdefault(_ASKED, []).append(joint)
+        elif joint.kind not in ("revolute", "continuous"):
             reasons.setdefault(f"as {joint.kind}", []).append(joint)
-        elif joint.moves and joint.upper - joint.lower < 1e-3:
-            reasons.setdefault("as having no range", []).append(joint)
-        elif joint.moves and joint.name not in kept and (joint.name in asked or joint.mimics):
-            reasons.setdefault("as asked" if joint.name in asked else "as mimics", []).append(joint)
+        elif joint.upper - joint.lower < _LEAST_RANGE:
+            reasons.setdefault(_RIGID, []).append(joint)
+        elif joint.mimics and joint.name not in kept:
+            reasons.setdefault("as mimics", []).append(joint)
     for reason, joints in reasons.items():
         _lock(tree, joints, reason)
+
+
+def check_legs(tree: Tree, legs: Legs) -> None:
+    """Refuse a leg in which a joint would move without the controller knowing."""
+    for foot in legs.feet:
+        for joint, _ in tree.path(foot, legs.pelvis):
+            if joint.locked not in ("", _ASKED, _RIGID):
+                raise ValueError(
+                    f"joint '{joint.name}' is in a leg, but is no rotary motor of its own. Give "
+                    "--keep for a mimic that is one, or --lock for a joint that never moves"
+                )
 
 
 def lock_spinners(tree: Tree, legs: Legs, keep: Sequence[str]) -> None:
@@ -64,13 +77,16 @@ def limits(tree: Tree, pose: Pose, legs: Sequence[int], reach: float) -> tuple[A
     joints = [tree.joints[name] for name in list(pose.model.names)[2:]]
     efforts = usual_efforts(pose, legs)
     speeds = np.full(len(joints), _USUAL_SPEED * np.sqrt(GRAVITY / reach))
-    for kind, values, most in (
-        ("effort", efforts, _ABSURD_EFFORT * efforts.max()),
-        ("speed", speeds, _ABSURD_SPEED),
+    # A figure that is too small for a leg is a filler wherever it appears.
+    fillers = {joints[i].effort for i in legs if joints[i].effort < _FEEBLE * efforts[i]}
+    most = _ABSURD_EFFORT * efforts.max()
+    for kind, values, believed in (
+        ("effort", efforts, lambda value: 0.0 < value <= most and value not in fillers),
+        ("speed", speeds, lambda value: _SPEEDS[0] <= value <= _SPEEDS[1]),
     ):
         guessed = []
         for index, joint in enumerate(joints):
-            if not 0.0 < getattr(joint, kind) <= most:
+            if not believed(getattr(joint, kind)):
                 guessed.append(joint.name)
                 setattr(joint, kind, float(f"{values[index]:.3g}"))
             values[index] = getattr(joint, kind)
@@ -102,7 +118,7 @@ def most_force(
     return float(weight * np.clip(ratio, *_FORCES))
 
 
-def slow_joints(robot: "Robot") -> list[str]:
+def slow_joints(robot: Robot) -> list[str]:
     """Say what it costs if the hips or knees are too slow to catch a fall with a step."""
     foot, pose = robot.feet[0], Pose(robot.model, robot.standing_angles)
     swinging = [j for j in foot.joints if j <= foot.knee and abs(pose.axes[j + 2, 2]) < 0.7]
@@ -130,7 +146,7 @@ def _matching(tree: Tree, flag: str, patterns: Sequence[str]) -> set[str]:
 
 def _lock(tree: Tree, joints: list[Joint], reason: str) -> None:
     for joint in joints:
-        joint.lock()
+        joint.lock(reason)
     if joints:
         tree.notes.append(f"Locked {reason}: {_listed([joint.name for joint in joints])}.")
 

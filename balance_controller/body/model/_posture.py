@@ -35,7 +35,8 @@ def hang_arm(model: pin.Model, angles: Array, arm: Limb, shapes: Shapes, reach: 
     others = [j for j in range(1, model.njoints) if j not in model.subtrees[arm.joints[0]]]
     body = shapes.outline(Pose(model, angles), others)
     lower, higher = (bound[moved] for bound in clear_range(model))
-    q = np.r_[start.q[:7], angles]
+    q, tried = np.r_[start.q[:7], angles], []
+    wanted_gap = _ARM_GAP * reach
     for spread in _SPREADS:
         down = np.array([0.0, side * np.sin(spread), -np.cos(spread)])
         wanted = np.r_[upper * down, fore * (np.cos(_ELBOW) * down + (np.sin(_ELBOW), 0.0, 0.0))]
@@ -50,9 +51,12 @@ def hang_arm(model: pin.Model, angles: Array, arm: Limb, shapes: Shapes, reach: 
         found = [_least_squares(errors, x, lower, higher) for x in starts]
         angles[moved] = min(found, key=lambda x: float(np.linalg.norm(errors(x))))
         forearm = shapes.outline(Pose(model, angles), list(model.subtrees[arm.knee]))
-        if _gap(forearm, body, side, _ARM_GAP * reach) >= _ARM_GAP * reach:
+        tried.append((_gap(forearm, body, side, wanted_gap), angles[moved]))
+        if tried[-1][0] >= wanted_gap:
             return True
-    return False
+    widest = max(gap for gap, _ in tried)
+    angles[moved] = next(each for gap, each in tried if gap > widest - wanted_gap / 4)
+    return bool(widest > 0.0)
 
 
 def _gap(arm: Array, body: Array, side: float, cell: float) -> float:
@@ -60,7 +64,7 @@ def _gap(arm: Array, body: Array, side: float, cell: float) -> float:
     rows = [np.floor(points[:, 2] / cell) for points in (arm, body)]
     gaps = [
         (side * arm[rows[0] == row, 1]).min() - (side * body[rows[1] == row, 1]).max()
-        for row in np.intersect1d(*rows)
+        for row in np.intersect1d(rows[0], rows[1])
     ]
     return float(min(gaps, default=np.inf))
 
@@ -70,7 +74,7 @@ class Stance:
 
     def __init__(self, model: pin.Model, legs: list[Limb], soles: list[Sole], width: float) -> None:
         self._model, self._data = model, model.createData()
-        self._legs, self._soles, self.width = legs, soles, width
+        self._legs, self._soles, self._width = legs, soles, width
         self._moved = [joint - 2 for leg in legs for joint in leg.joints]
         self._zero = Pose(model)
 
@@ -95,18 +99,22 @@ class Stance:
         )
         lower[knees[0]] = upper[knees[0]] = angles[knees[0]]
 
+        # A leg of five joints cannot choose both its heading and its width: those are only wishes.
+        wishes = (1.0, 1.0, 1.0) if len(self._legs[0].joints) > 5 else (0.01, 0.01, 0.002)
+        weights = np.r_[np.ones(8), wishes, np.full(len(self._moved), 1e-5)]
+        width = self._width / reach
+
         def errors(x: Array) -> Array:
             angles[self._moved] = x
             (left, right), com = self.places(angles)
             apart = (left.translation - right.translation) / reach
             off = (com - (left.translation + right.translation) / 2) / reach
             turns = np.array([pin.log3(left.rotation), pin.log3(right.rotation)])
-            # A leg of five joints cannot choose its width or its heading: those are only wishes.
-            wishes = np.r_[apart[1] - self.width / reach, turns[:, 2]]
-            return np.r_[turns[:, :2].ravel(), apart[[0, 2]], off[:2], 0.02 * wishes, 1e-4 * x]
+            flat, chosen = np.r_[turns[:, :2].ravel(), apart[[0, 2]], off[:2]], apart[1] - width
+            return np.r_[flat, turns[:, 2], chosen, x] * weights
 
         best = _least_squares(errors, angles[self._moved], lower[self._moved], upper[self._moved])
-        return angles if np.abs(errors(best)[:8]).max() < _STANCE_ERROR else None
+        return angles if np.abs(errors(best)).max() < _STANCE_ERROR else None
 
     def _knee_angle(self, leg: Limb, extension: float) -> float:
         """Bend toward the side with room; if both have it, so that the knee goes forward."""

@@ -82,7 +82,6 @@ class Robot:
         for key in ("imu_frame", "pelvis", "left_foot", "right_foot"):
             names.check_name(key, values[key], tree.links, "link")
         model = _upright_model(tree, values)
-        joint_names = tuple(model.names)[2:]
         angles, stiffness, damping, efforts, speeds = names.joint_table(values, model).T
         model.effortLimit = np.r_[np.zeros(6), efforts]
         model.velocityLimit = np.r_[np.full(6, np.inf), speeds]
@@ -92,25 +91,27 @@ class Robot:
         model.armature = np.r_[
             np.zeros(6), rotor_inertias(pose, efforts, left.joints + right.joints)
         ]
-        lower, upper = model.lowerPositionLimit[7:], model.upperPositionLimit[7:]
-        arrays = (
-            angles,
-            _standing(pose, frames),
-            lower,
-            upper,
-            speeds,
-            efforts,
-            stiffness,
-            damping,
-        )
-        imu = link_frame(model, values["imu_frame"])
+        settings, options = _scalars(values)
         return cls(
-            *(tree.name, values["robot_description"], model, values["pelvis"], imu, (left, right)),
-            joint_names,
-            *map(_frozen, arrays),
-            *_scalars(values),
-            values,
-        )  # type: ignore[call-arg]
+            name=tree.name,
+            urdf=values["robot_description"],
+            model=model,
+            pelvis=values["pelvis"],
+            imu_frame=link_frame(model, values["imu_frame"]),
+            feet=(left, right),
+            joint_names=tuple(model.names)[2:],
+            standing_angles=_frozen(angles),
+            standing_configuration=_frozen(_standing(pose, left, right)),
+            lower=_frozen(model.lowerPositionLimit[7:]),
+            upper=_frozen(model.upperPositionLimit[7:]),
+            speed_limits=_frozen(speeds),
+            effort_limits=_frozen(efforts),
+            stiffness=_frozen(stiffness),
+            damping=_frozen(damping),
+            settings=settings,
+            options=options,
+            parameters=values,
+        )
 
     def replace(self, **changes: Any) -> "Robot":
         """Return a copy with other parameters. Settings and options alone keep the same model."""
@@ -174,8 +175,8 @@ def _foot(pose: Pose, values: Mapping[str, Any], side: str, frame: int) -> Foot:
     )
 
 
-def _standing(pose: Pose, frames: list[int]) -> Array:
-    left, right = (pose.data.oMf[frame] for frame in frames)
+def _standing(pose: Pose, *feet: Foot) -> Array:
+    left, right = (pose.data.oMf[foot.frame] for foot in feet)
     middle = (left.translation + right.translation) / 2
     height, apart = pose.mass_centre(1)[2] - middle[2], left.translation - right.translation
     tilt = np.arccos(np.clip(left.rotation[:, 2] @ right.rotation[:, 2], -1.0, 1.0))
@@ -185,6 +186,12 @@ def _standing(pose: Pose, frames: list[int]) -> Array:
         raise ValueError(
             f"at the joints' standing angles the soles differ by {abs(apart[2]):.3f} m in height "
             f"and {tilt:.2f} rad in tilt; both must lie on the floor"
+        )
+    ahead, aside, _ = pose.mass_centre(1) - middle
+    if abs(ahead) > feet[0].half_length or abs(aside) > apart[1] / 2:
+        raise ValueError(
+            f"at the joints' standing angles the CoM is {ahead:.3f} m ahead of the soles' centre "
+            f"and {aside:.3f} m to its left; it must be over the soles"
         )
     return np.r_[-middle, pose.q[3:]]
 

@@ -1,16 +1,17 @@
 """The shapes of a URDF's links, as points on their surfaces."""
 
 import itertools
-import os
 from xml.etree.ElementTree import Element
 
 import numpy as np
 
 from balance_controller._checks import Array
 from balance_controller.body.model._kinematics import Pose, link_frame
-from balance_controller.body.model._tree import Tree, numbers, placement
+from balance_controller.body.model._meshes import vertices
+from balance_controller.body.model._tree import Tree
+from balance_controller.body.model._xml import numbers, placement
 
-MAX_MESH_BYTES = 64 << 20
+_MOST_POINTS = 5000  # of a mesh, for its outline
 _CORNERS = np.array(list(itertools.product((-0.5, 0.5), repeat=3)))
 _TURN = np.linspace(0.0, 2 * np.pi, 48, endpoint=False)
 _RIMS = np.array([(np.cos(a), np.sin(a), z) for a in _TURN for z in (-0.5, 0.5)])
@@ -79,30 +80,10 @@ class Shapes:
         elif geometry.tag == "cylinder":
             points = _RIMS * (radius, radius, length)
         elif geometry.tag == "mesh":
-            points = _vertices(file := geometry.get("filename", ""))
-            count = 1 if len(geometry.get("scale", "").split()) == 1 else 3
-            points = points * numbers(geometry, "scale", [1.0] * count, where)
+            points = vertices(geometry, where)
             if not len(points):
-                self.missing.setdefault(link, file)
+                self.missing.setdefault(link, geometry.get("filename", ""))
         return np.c_[points, np.zeros(len(points))]
-
-
-def _vertices(file: str) -> Array:
-    """Return the vertices of a mesh; none if the file is missing, too large or broken."""
-    import coal  # comes with Pinocchio, and reads STL, OBJ, COLLADA and more through Assimp
-
-    if (
-        not os.path.isabs(file)
-        or not os.path.isfile(file)
-        or os.path.getsize(file) > MAX_MESH_BYTES
-    ):
-        return np.empty((0, 3))
-    try:
-        mesh = coal.MeshLoader().load(file)
-        points = np.array(mesh.vertices(), dtype=float).reshape(-1, 3)
-    except (ValueError, RuntimeError, MemoryError):
-        return np.empty((0, 3))
-    return points[np.isfinite(points).all(axis=1)]
 
 
 def _moved(place: Array, points: Array) -> Array:
@@ -111,7 +92,8 @@ def _moved(place: Array, points: Array) -> Array:
 
 def _filled(balls: Array) -> Array:
     """Return a shape's outermost points, and points along the chords between them."""
-    outermost = balls[[(balls @ np.r_[direction, 1.0]).argmax() for direction in _DIRECTIONS]]
+    balls = balls[:: 1 + len(balls) // _MOST_POINTS]
+    outermost = balls[(_DIRECTIONS @ balls[:, :3].T + balls[:, 3]).argmax(axis=1)]
     points = np.unique(outermost[:, :3] + outermost[:, 3:] * _DIRECTIONS, axis=0)
     first, second = np.triu_indices(len(points), 1)
     stride = 1 + len(first) // 200

@@ -11,9 +11,13 @@ from balance_controller.body.model._leg import Limb
 from balance_controller.body.model._shapes import Shapes
 
 SOLE_FLAG = "give the sole with --sole BACK FRONT WIDTH DEPTH"
-_FLAT = 0.004  # of the leg's length: what is this near the lowest point touches the floor
+_FLAT = 0.004  # of the leg's length: the roughness of a sole's mesh
+# Of what is within that roughness, the sole reaches to what touches when the foot rocks by 6°:
+# a rounded edge, which is as low but steeper, stays out.
+_ROCKING = np.radians(6.0) * np.array([(np.cos(a), np.sin(a)) for a in np.arange(0.01, 6.28, 0.07)])
 _NARROWEST = 0.004  # of the leg's length; a sole that is narrower is taken for a line this wide
 _SHORTEST = 0.05  # of the leg's length; a shorter sole is a point foot
+_STILT = 0.6  # of the ankle's height; a shorter sole is the tip of a hand or a stilt
 _SAME_AXIS = np.cos(np.radians(4.0))
 _UPRIGHT = np.cos(np.radians(12.0))
 _TILTS = np.radians(np.arange(-50.0, 50.01, 0.25))
@@ -72,15 +76,19 @@ def find_sole(pose: Pose, leg: Limb, balls: Array, source: str) -> Sole:
     left = _unit(pose.axes[_pitch_joint(pose, leg)])
     left = _snapped(left * np.sign(left[1]), drawn, _SAME_AXIS) if abs(left[1]) > 0.7 else drawn[1]
     up = _resting_normal(balls, _unit(drawn[2] - left * left[2]), left, flat)
-    up = _snapped(up, drawn, np.cos(np.radians(1.5)))
+    square = _snapped(up, drawn, _SAME_AXIS)  # a rough mesh is seldom level to a degree
+    if _flat_length(balls, square, left, flat) > 0.6 * _flat_length(balls, up, left, flat):
+        up = square
     axes = np.column_stack([_unit(np.cross(left, up)), np.cross(up, _unit(np.cross(left, up))), up])
     points = balls[:, :3] @ axes
     heights = points[:, 2] - balls[:, 3]
-    back, front, right, left_edge = _inscribed(points[heights < heights.min() + flat, :2])
-    if front - back < _SHORTEST * leg.reach:
+    near = np.where(heights < heights.min() + flat, heights, np.inf)
+    touching = [(near + points[:, :2] @ slope).argmin() for slope in _ROCKING]
+    back, front, right, left_edge = _inscribed(points[touching, :2])
+    if front - back < max(_SHORTEST * leg.reach, _STILT * (leg.ankle @ up - heights.min())):
         raise ValueError(
-            f"its feet touch the floor along only {front - back:.3f} m, and it cannot stand on "
-            f"points. If the {source} mislead, {SOLE_FLAG}"
+            f"its feet touch the floor along only {front - back:.3f} m, so it is no humanoid with "
+            f"flat soles. If its {source} mislead, {SOLE_FLAG}"
         )
     centre = axes @ [(back + front) / 2, (right + left_edge) / 2, heights.min()]
     width = max(left_edge - right, _NARROWEST * leg.reach)
@@ -103,17 +111,21 @@ def _pitch_joint(pose: Pose, leg: Limb) -> int:
 def _resting_normal(balls: Array, up: Array, left: Array, flat: float) -> Array:
     """Return the direction near `up`, across `left`, in which the foot has its longest flat."""
     forward = np.cross(left, up)
-    side = np.unique(np.c_[balls[:, :3] @ forward, balls[:, :3] @ up, balls[:, 3]].round(5), axis=0)
-    scores = []
-    for tilt in _TILTS:
-        heights = side @ (np.sin(tilt), np.cos(tilt), -1.0)
-        # Of the tilts at which the same points touch, the one at which they are most level.
-        scores.append(
-            sum(np.ptp(side[heights < heights.min() + flat / n, 0]) for n in (1, 4, 16))
-            - 1e-6 * abs(tilt)
-        )
-    tilt = _TILTS[np.argmax(scores)]
-    return np.sin(tilt) * forward + np.cos(tilt) * up
+    normals = np.outer(np.sin(_TILTS), forward) + np.outer(np.cos(_TILTS), up)
+    under = balls[np.unique([(balls @ np.r_[normal, -1.0]).argmin() for normal in normals])]
+    # Of the tilts at which the same points touch, the one at which they are most level.
+    lengths = sum(_flat_length(under, normals, left, flat / finer) for finer in (1, 4, 16))
+    return normals[np.argmax(lengths - 1e-6 * np.abs(_TILTS))]
+
+
+def _flat_length(balls: Array, normals: Array, left: Array, flat: float) -> Array:
+    """Return for each normal the length of what is within `flat` of the floor."""
+    heights, along = (
+        normals @ balls[:, :3].T - balls[:, 3],
+        np.cross(left, normals) @ balls[:, :3].T,
+    )
+    touching = np.where(heights < heights.min(axis=-1, keepdims=True) + flat, along, np.nan)
+    return np.nanmax(touching, axis=-1) - np.nanmin(touching, axis=-1)
 
 
 def _backward(pose: Pose, leg: Limb, balls: Array, forward: Array, root_x: Array) -> bool:
@@ -129,14 +141,14 @@ def _backward(pose: Pose, leg: Limb, balls: Array, forward: Array, root_x: Array
     return bool(np.clip(votes, -1.0, 1.0) @ (1.2, 1.1, 1.0) < 0.0)
 
 
-def _inscribed(points: Array) -> tuple[float, float, float, float]:
+def _inscribed(points: Array) -> Array:
     """Return the least and most x and y of the largest such rectangle in the points' hull."""
     xs = np.linspace(points[:, 0].min(), points[:, 0].max(), 101)
     high, low = _roof(points, xs), -_roof(points * (1, -1), xs)
     tops, bottoms = np.minimum.outer(high, high), np.maximum.outer(low, low)
     areas = (xs - xs[:, None]).clip(0.0) * (tops - bottoms + 1e-6)
     first, last = np.unravel_index(areas.argmax(), areas.shape)
-    return xs[first], xs[last], bottoms[first, last], tops[first, last]
+    return np.array([xs[first], xs[last], bottoms[first, last], tops[first, last]])
 
 
 def _roof(points: Array, xs: Array) -> Array:

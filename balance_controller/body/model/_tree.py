@@ -10,13 +10,14 @@ import numpy as np
 import pinocchio as pin
 
 from balance_controller._checks import Array
-from balance_controller.body.model._urdf import parse_xml
+from balance_controller.body.model._xml import numbers, parse_xml, placement
 
 MAX_LINKS = 1000
 MAX_JOINTS = 200  # that move; a humanoid with two full hands has under 100
 _KINDS = ("revolute", "continuous", "prismatic", "fixed", "floating", "planar")
+_MOMENTS = {f"i{'xyz'[i]}{'xyz'[j]}": (i, j) for i in range(3) for j in range(i, 3)}
+_WEIGHTLESS = 1e-3  # of the whole mass: such a link is there only to please a parser
 _LEAST_GYRATION = 1e-3  # m: no real link is more like a point
-_LARGEST = 1e6  # of a length in m, a mass in kg or an inertia
 
 
 @dataclasses.dataclass
@@ -35,13 +36,15 @@ class Joint:
     speed: float
     mimics: bool
     rest: float  # where the joint is if it gets locked
+    locked: str = ""  # why it was
 
     @property
     def moves(self) -> bool:
         return self.kind != "fixed"
 
-    def lock(self) -> None:
+    def lock(self, reason: str) -> None:
         """Weld the joint at rest."""
+        self.locked = reason
         motion = np.zeros(6)
         if self.kind == "prismatic":
             motion[:3] = self.rest * self.axis
@@ -64,6 +67,8 @@ class Tree:
             self.inertias = {name: self._inertia(name) for name in self.links}
         except ValueError as error:
             raise ValueError(f"{origin}: {error}") from None
+        if not any(inertia.mass for inertia in self.inertias.values()):
+            raise ValueError(f"{origin}: no link has a mass; balance needs each link's <inertial>")
         self._leave_the_world()
         self._adjacent: dict[str, list[tuple[Joint, str]]] = {name: [] for name in self.links}
         for joint in self.joints.values():
@@ -77,6 +82,15 @@ class Tree:
             joint, near, far = stack.pop()
             yield joint, near, far
             stack += [(j, far, link) for j, link in reversed(self._adjacent[far]) if j is not joint]
+
+    def path(self, start: str, end: str) -> list[tuple[Joint, str]]:
+        """Return the joints from one link to another, each with the link that it leads to."""
+        back = {far: (joint, near) for joint, near, far in self.walk(end)}
+        steps = []
+        while start != end:
+            steps.append(back[start])
+            start = back[start][1]
+        return steps
 
     def urdf(self) -> str:
         """Return a URDF of the kinematics and inertias alone, on one line."""
@@ -154,47 +168,29 @@ class Tree:
         )
 
     def _leave_the_world(self) -> None:
-        """Drop the massless links above the robot, if a joint lets it move among them."""
-        link, above = self.root, []
-        while not self.inertias[link].mass:
+        """Keep what hangs from a floating joint, from `world`, or from a weightless gantry."""
+        little = _WEIGHTLESS * sum(inertia.mass for inertia in self.inertias.values())
+        link, top = self.root, self.root
+        while link == "world" or self.inertias[link].mass <= little:
             below = [joint for joint in self.joints.values() if joint.parent == link]
+            if link == "world" or any(joint.kind == "floating" for joint in below):
+                below = sorted(below, key=lambda joint: len(self._below(joint.child)))[-1:]
             if len(below) != 1:
                 break
-            above.append(below[0])
+            top = below[0].child if below[0].moves or link == "world" else top
             link = below[0].child
-        while above and not above[-1].moves and above[-1].parent != "world":
-            above.pop()
-        for joint in above:
-            del self.links[joint.parent], self.inertias[joint.parent], self.joints[joint.name]
-            self.root = joint.child
-        if above:
-            self.notes.append(f"Freed the robot from link '{above[0].parent}'.")
+        if top != self.root:
+            self.notes.append(f"Freed the robot from link '{self.root}'.")
+            self.root, kept = top, self._below(top)
+            self.links = {name: link for name, link in self.links.items() if name in kept}
+            self.inertias = {name: self.inertias[name] for name in self.links}
+            self.joints = {name: j for name, j in self.joints.items() if j.parent in kept}
 
-
-_MOMENTS = {f"i{'xyz'[i]}{'xyz'[j]}": (i, j) for i in range(3) for j in range(i, 3)}
-
-
-def numbers(
-    element: Element | None, key: str, default: list[float], where: str, largest: float = _LARGEST
-) -> Array:
-    """Return an attribute as so many numbers as `default` has."""
-    if element is None or not (text := element.get(key, "").strip()):
-        return np.array(default)
-    try:
-        values = np.array(text.split(), dtype=float)
-    except ValueError:
-        values = np.empty(0)
-    if len(values) != len(default) or not (np.abs(values) <= largest).all():
-        expected = "a number" if len(default) == 1 else f"{len(default)} numbers"
-        expected += f" under {largest:g}" if len(values) == len(default) else ", such as 0.5"
-        raise ValueError(f"{where}: {key} of <{element.tag}> must be {expected}, not {text[:60]!r}")
-    return values
-
-
-def placement(element: Element, where: str) -> pin.SE3:
-    """Return the <origin> of an element."""
-    xyz, rpy = (numbers(element.find("origin"), key, [0.0] * 3, where) for key in ("xyz", "rpy"))
-    return pin.SE3(pin.rpy.rpyToMatrix(rpy), xyz)
+    def _below(self, link: str) -> set[str]:
+        links = [link]
+        for parent in links:
+            links += [joint.child for joint in self.joints.values() if joint.parent == parent]
+        return set(links)
 
 
 def _by_name(robot: Element, tag: str) -> dict[str, Element]:

@@ -12,11 +12,12 @@ from pathlib import Path
 from urllib.parse import unquote
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
-from xml.parsers import expat
 
-MAX_BYTES = 4 << 20  # a humanoid with hands takes under 200 kB
-MAX_DEPTH = 50  # of nested elements; a URDF needs 6
-XACRO_SECONDS = 10.0  # of processor time; a humanoid takes under 2
+from balance_controller.body.model._meshes import turn_upright
+from balance_controller.body.model._xml import MAX_BYTES, parse_xml
+
+XACRO_SECONDS = 3  # of processor time; a humanoid takes a few tenths
+_XACRO_WAIT = 60.0  # s on the clock, for an include that never answers
 _MARKS = (  # UTF-32 first: its little-endian mark begins with that of UTF-16
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -35,7 +36,8 @@ def load_urdf(
 ) -> str:
     """Return a URDF or xacro file as plain XML, with an absolute path for each mesh that exists.
 
-    A mesh that is not found keeps its name. `xacro_arguments` are of the form name:=value.
+    Meshes are to be read as ROS does, without regard to an up axis. One that is not found keeps
+    its name. `xacro_arguments` are of the form name:=value.
     """
     path = Path(path)
     folders = [Path(folder) for folder in package_paths]
@@ -47,46 +49,12 @@ def load_urdf(
             mesh.set("filename", str(found))
     for element in robot.iter():  # a simulator's tags often have a prefix that nothing declares
         element[:] = [child for child in element if ":" not in child.tag]
-        element.attrib = {name: text for name, text in element.items() if ":" not in name}
-    return ElementTree.tostring(robot, encoding="unicode")
-
-
-def parse_xml(text: str, origin: str) -> Element:
-    """Return the <robot> of a text, within the limits of size and depth and without entities."""
-    if len(text) > MAX_BYTES:
-        raise ValueError(f"{origin} is over {MAX_BYTES >> 20} MiB, the limit for a URDF")
-    builder, parser, depth = ElementTree.TreeBuilder(), expat.ParserCreate("utf-8"), 0
-    body = text.lstrip()
-    skipped = text[: len(text) - len(body)].count("\n")
-
-    def refuse(problem: str) -> ValueError:
-        return ValueError(f"{origin}, line {parser.CurrentLineNumber + skipped}: {problem}")
-
-    def start(tag: str, attributes: dict[str, str]) -> None:
-        nonlocal depth
-        depth += 1
-        if depth > MAX_DEPTH:
-            raise refuse(f"elements are nested over {MAX_DEPTH} deep")
-        builder.start(tag, attributes)
-
-    def end(tag: str) -> None:
-        nonlocal depth
-        depth -= 1
-        builder.end(tag)
-
-    def entity(name: str, *_: object) -> None:
-        raise refuse(f"XML entities are not expanded; write out the value of '{name}'")
-
-    parser.StartElementHandler, parser.EndElementHandler = start, end
-    parser.CharacterDataHandler, parser.EntityDeclHandler = builder.data, entity
+        element.attrib = {k: v for k, v in element.items() if ":" not in k and k != "xmlns"}
     try:
-        parser.Parse(body.encode(errors="replace"), True)
-    except expat.ExpatError as error:
-        raise refuse(f"this is no valid XML: {expat.ErrorString(error.code)}") from None
-    robot = builder.close()
-    if robot.tag != "robot":
-        raise ValueError(f"{origin} is no URDF: it begins with <{robot.tag}>, not <robot>")
-    return robot
+        turn_upright(robot)
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None
+    return ElementTree.tostring(robot, encoding="unicode")
 
 
 def _read_text(path: Path) -> str:
@@ -122,7 +90,10 @@ def _expand(path: Path, robot: Element, folders: list[Path], arguments: Sequence
     command = [sys.executable, "-m", f"{__package__}._xacro", str(path.absolute())]
     command += [os.pathsep.join(map(str, folders)), *arguments]
     text = ElementTree.tostring(robot, encoding="utf-8")
-    done = subprocess.run(command, input=text, capture_output=True, check=False)
+    try:
+        done = subprocess.run(command, input=text, capture_output=True, timeout=_XACRO_WAIT)
+    except subprocess.TimeoutExpired:
+        raise ValueError(f"{path} keeps xacro waiting for a file that it includes") from None
     if done.returncode < 0:
         raise ValueError(f"{path} takes xacro over {XACRO_SECONDS:g} s, the limit")
     if done.returncode:
@@ -154,6 +125,6 @@ def _find_mesh(name: str, file: Path, folders: list[Path]) -> Path | None:
     name = name.removeprefix("file://")
     parts = Path(name).parts
     # A description that was copied out of its package keeps at least the mesh's own folder.
-    tails = [name, unquote(name), *(Path(*parts[start:]) for start in range(1, len(parts) - 1))]
+    tails = [name, unquote(name), *("/".join(parts[start:]) for start in range(1, len(parts) - 1))]
     places = (folder / tail for tail in tails for folder in near)
     return next((place.absolute() for place in places if os.path.isfile(place)), None)

@@ -1,8 +1,11 @@
 """Expands the xacro on standard input, within limits. Arguments: its path, folders, name:=value."""
 
+import contextlib
+import math
 import os
 import resource
 import sys
+import time
 from pathlib import Path
 
 import xacro
@@ -15,9 +18,11 @@ _MEMORY = 1 << 30  # bytes, beyond what the interpreter has mapped
 
 def main(file: str, folders: str, *arguments: str) -> None:
     """Print the expanded file, or exit with one line that says what went wrong."""
-    mapped = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
-    resource.setrlimit(resource.RLIMIT_AS, (mapped + _MEMORY,) * 2)
-    resource.setrlimit(resource.RLIMIT_CPU, (round(XACRO_SECONDS),) * 2)
+    seconds = math.ceil(time.process_time()) + XACRO_SECONDS
+    with contextlib.suppress(OSError, ValueError):  # not Linux, or the limits are lower already
+        resource.setrlimit(resource.RLIMIT_CPU, (seconds, seconds))
+        mapped = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
+        resource.setrlimit(resource.RLIMIT_AS, (mapped + _MEMORY, mapped + _MEMORY))
     given = [Path(folder) for folder in folders.split(os.pathsep) if folder]
 
     def find(package: str) -> str:
