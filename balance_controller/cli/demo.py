@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from balance_controller.control import Settings
-    from balance_controller.sim._history import History
+    from balance_controller.sim import History
 
 _CONFIGS = {"pendulum": "config/balance_controller.yaml", "jvrc1": "config/jvrc1.yaml"}
 _BAG, _LOG, _PLOT, _REPORT = "bag", "node.log", "demo.png", "report.html"
@@ -79,7 +79,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _overrides(arguments: argparse.Namespace) -> dict[str, Any]:
     """Return the parameters of the simulator that the flags ask for."""
-    from balance_controller.sim._options import checked_push
+    from balance_controller.sim import checked_push
 
     overrides: dict[str, Any] = {"speed": 1.0 if arguments.viewer else 0.0}
     if arguments.push:
@@ -124,7 +124,7 @@ def _optional(heading: str, files: dict[str, str]) -> Iterator[None]:
 
 def _save(history: "History", settings: "Settings", output: Path, files: dict[str, str]) -> None:
     with _optional("Plot", files):
-        from balance_controller.sim._plot import save_plot
+        from balance_controller.sim.plot import save_plot
 
         save_plot(history, settings, output / _PLOT)
         files["Plot"] = str(output / _PLOT)

@@ -18,7 +18,7 @@ from balance_controller.ros._balance.topics import COMMAND, OUTPUTS
 from balance_controller.ros._listener import Listener
 from balance_controller.ros._node.topics import Topic
 from balance_controller.ros._simulator import Record, Simulator
-from balance_controller.sim._history import History, Sample
+from balance_controller.sim import History, Sample
 
 _LONGEST_SILENCE = 60.0  # s; leaves room for a start on a busy machine
 

@@ -23,9 +23,14 @@ from balance_controller._wire import decode_command
 from balance_controller.control import Command
 from balance_controller.msg import BalanceCommand
 from balance_controller.ros._simulator_parameters import declare_options
-from balance_controller.sim._history import Sample
-from balance_controller.sim._options import SimulatorOptions, checked_push, parse_pushes
-from balance_controller.sim.robot import Observation, Robot
+from balance_controller.sim import (
+    Observation,
+    Robot,
+    Sample,
+    SimulatorOptions,
+    checked_push,
+    parse_pushes,
+)
 
 Options = TypeVar("Options", bound=SimulatorOptions)
 Record = Callable[[str, str, int, bytes], None]  # topic, type, time in ns, CDR

@@ -15,7 +15,7 @@ from std_msgs.msg import Header
 from balance_controller._checks import Array
 from balance_controller.parameters import declare
 from balance_controller.ros._simulator import Simulator, run_simulator
-from balance_controller.sim._options import SimulatorOptions
+from balance_controller.sim import SimulatorOptions
 
 __all__ = ["main"]
 

@@ -7,8 +7,7 @@ from typing import Any, ClassVar
 from balance_controller.capture import GRAVITY
 from balance_controller.parameters import declare
 from balance_controller.ros._simulator import Simulator, run_simulator
-from balance_controller.sim._options import SimulatorOptions
-from balance_controller.sim._pendulum_robot import PendulumRobot
+from balance_controller.sim import PendulumRobot, SimulatorOptions
 from balance_controller.sim.plant import Flaws
 
 __all__ = ["main"]

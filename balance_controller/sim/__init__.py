@@ -1,1 +1,30 @@
-"""Simulated robots for the demo, the tests and the benchmarks. Not a public interface."""
+"""Physics for the demo, the tests and the benchmarks. Not promised to users.
+
+Two parts need more than NumPy, and are imported by name: `humanoid` needs MuJoCo, and `plot`
+Matplotlib.
+"""
+
+from balance_controller.sim._examples import EXAMPLES, example
+from balance_controller.sim._history import History, Sample
+from balance_controller.sim._options import Push, SimulatorOptions, checked_push, parse_pushes
+from balance_controller.sim._pendulum_robot import PendulumRobot
+from balance_controller.sim._robot import Observation, Robot
+from balance_controller.sim.pendulum import Pendulum
+from balance_controller.sim.plant import Flaws, Plant
+
+__all__ = [
+    "EXAMPLES",
+    "Flaws",
+    "History",
+    "Observation",
+    "Pendulum",
+    "PendulumRobot",
+    "Plant",
+    "Push",
+    "Robot",
+    "Sample",
+    "SimulatorOptions",
+    "checked_push",
+    "example",
+    "parse_pushes",
+]

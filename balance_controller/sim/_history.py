@@ -8,7 +8,7 @@ import numpy as np
 from balance_controller._checks import Array
 from balance_controller.control import Command
 from balance_controller.sim._options import Push
-from balance_controller.sim.robot import Observation
+from balance_controller.sim._robot import Observation
 
 REST_SPEED = 0.01  # m/s
 REST_DURATION = 0.25  # s; longer than a CoM that turns round stays under REST_SPEED

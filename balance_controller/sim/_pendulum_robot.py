@@ -4,9 +4,9 @@ import numpy as np
 
 from balance_controller._checks import Array
 from balance_controller.control import Command
+from balance_controller.sim._robot import Observation
 from balance_controller.sim.pendulum import Pendulum
 from balance_controller.sim.plant import Flaws, Plant
-from balance_controller.sim.robot import Observation
 
 # Lengths of the leg, relative to the standing height, outside which the robot has fallen.
 _SHORTEST, _LONGEST = 0.5, 1.5

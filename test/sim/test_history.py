@@ -1,9 +1,7 @@
 import numpy as np
 import pytest
 
-from balance_controller.sim._history import History, Sample
-from balance_controller.sim._options import parse_pushes
-from balance_controller.sim.robot import Observation
+from balance_controller.sim import History, Observation, Sample, parse_pushes
 
 
 def history(speed, pushes="1 1 0 0", fallen=False):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from balance_controller.control import Command, Status
-from balance_controller.sim._pendulum_robot import PendulumRobot
+from balance_controller.sim import PendulumRobot
 
 
 @pytest.fixture

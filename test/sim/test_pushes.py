@@ -1,6 +1,6 @@
 import pytest
 
-from balance_controller.sim._options import parse_pushes
+from balance_controller.sim import parse_pushes
 
 
 def test_pushes_come_in_order_of_time():

@@ -4,6 +4,7 @@ import numpy as np
 
 from balance_controller._checks import Array, as_vector
 from balance_controller.control import Command
+from balance_controller.sim._robot import Observation
 from balance_controller.sim.humanoid._body import Body
 from balance_controller.sim.humanoid._geometry import Pose
 from balance_controller.sim.humanoid._ground import Ground
@@ -11,7 +12,6 @@ from balance_controller.sim.humanoid._model import GRAVITY, TIME_STEP, build_mod
 from balance_controller.sim.humanoid._reference import ForceReference
 from balance_controller.sim.humanoid._stepping import Feet
 from balance_controller.sim.humanoid._whole_body import SoleTarget, WholeBodyController
-from balance_controller.sim.robot import Observation
 
 STANCES = ("two_feet", "one_foot")
 PUSH_TIME = 0.05  # s

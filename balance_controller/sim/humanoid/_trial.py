@@ -12,8 +12,8 @@ from balance_controller._checks import as_vector
 from balance_controller._share import shared_file
 from balance_controller.control import Command, Settings, Status, Supervisor, rank_footholds
 from balance_controller.parameters import NodeOptions, split_parameters
+from balance_controller.sim._robot import Observation
 from balance_controller.sim.humanoid._robot import Humanoid
-from balance_controller.sim.robot import Observation
 
 _SECOND = 1_000_000_000
 _RANKING_PERIOD = 0.02  # s
