@@ -13,6 +13,10 @@ class BodyOptions:
     max_steps: int = declare(
         20, "Most steps in one recovery; 0 keeps the feet in place.", bounds=(0, 1000)
     )
+    use_height: bool = declare(True, "Move the CoM up and down to balance and to step.")
+    use_momentum: bool = declare(
+        True, "Swing the trunk and arms once the CoP and height are spent."
+    )
 
     def __init__(self, **values: Any) -> None:
         self.__dict__.update(checked_values(self, values))

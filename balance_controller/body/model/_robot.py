@@ -36,6 +36,7 @@ class Foot:
     hip: Array  # in the free flyer's frame
     ankle: Array  # in the sole's frame
     reach: float  # m, from the hip to the ankle with the knee straight
+    straight: float  # rad, the knee's angle then
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
@@ -170,9 +171,8 @@ def _foot(pose: Pose, values: Mapping[str, Any], side: str, frame: int) -> Foot:
     length, width = values[f"{side}_sole_size"]
     ankle = _frozen(pose.data.oMf[frame].actInv(leg.ankle))
     indices, knee = tuple(joint - 2 for joint in joints), leg.knee - 2
-    return Foot(
-        link, frame, length / 2, width / 2, indices, knee, _frozen(leg.hip), ankle, leg.reach
-    )
+    hip, straight = _frozen(leg.hip), float(leg.angles[leg.lengths.argmax()])
+    return Foot(link, frame, length / 2, width / 2, indices, knee, hip, ankle, leg.reach, straight)
 
 
 def _standing(pose: Pose, *feet: Foot) -> Array:
