@@ -5,7 +5,7 @@ import io
 import sys
 from collections.abc import Sequence
 
-from balance_controller.cli import bench, demo, play, replay, report, setup
+from balance_controller.cli import bench, demo, identify, play, replay, report, setup
 
 _COMMANDS = {
     "setup": setup,
@@ -14,6 +14,7 @@ _COMMANDS = {
     "replay": replay,
     "report": report,
     "play": play,
+    "identify": identify,
 }
 
 

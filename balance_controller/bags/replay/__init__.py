@@ -7,12 +7,18 @@ from balance_controller.bags.replay._clock import CLOCKS, choose_clock
 from balance_controller.bags.replay._results import BAG, TABLE, recorded
 from balance_controller.bags.replay._schedule import steps
 from balance_controller.bags.replay._session import Choices, Outcome, Session
-from balance_controller.bags.replay._topics import INPUT_NAMES, Topics, find_topics
+from balance_controller.bags.replay._topics import (
+    INPUT_NAMES,
+    REPLAYED_COMMAND,
+    Topics,
+    find_topics,
+)
 
 __all__ = [
     "BAG",
     "CLOCKS",
     "INPUT_NAMES",
+    "REPLAYED_COMMAND",
     "TABLE",
     "Choices",
     "Outcome",

@@ -1,0 +1,171 @@
+"""From a run to the robot's flaws. docs/replay.md gives the method and its accuracy."""
+
+import dataclasses
+import functools
+import itertools
+from typing import NamedTuple
+
+import numpy as np
+
+from balance_controller._checks import Array
+from balance_controller.bags.identify._least_squares import covariances, minimise, within_bounds
+from balance_controller.bags.identify._model import Likelihood, Mask, Model, jumps, kicks
+from balance_controller.bags.identify._pushes import deviation, find_pushes, outliers, rises
+from balance_controller.bags.identify._run import Run
+
+_SHORTEST = 0.5  # s under control
+_FEWEST = 20  # states under control
+_START = Model(0.04, 0.25, 1.0, 0.0, 0.0)  # 20 ms each of delay and lag, as on a usual robot
+_ROUGH_WINDOW = 0.05  # s over which the first fit compares velocities: shorter than a recovery
+_ROUGH_ERROR = 0.005  # m/s over that window; the first fit heeds larger errors less and less
+_ROUNDS = 4  # of finding the pushes and fitting; the last hardly changes anything
+# Responses (s) and shapes to start from, no farther apart than the width of a minimum.
+_TIMINGS = list(itertools.product((0.005, 0.02, 0.04, 0.06, 0.09, 0.13, 0.2, 0.3), (0.1, 0.8)))
+_COARSE_DRIFTS = (1e-8, 1e-6, 1e-4, 1e-2)  # (m/s)² in a second, for comparing those
+_QUIETEST = np.array([1e-5, 1e-4])  # m, m/s: the least noise assumed, above the model's rounding
+_JUMP = 0.005  # m: a position that moves this far beside its velocity was corrected, not moved
+_DRIFTS = 10.0 ** np.arange(-12.0, 0.1, 0.5)  # variances gained in a second that are tried
+_BLOCK = 0.5  # s: longer than the errors of a model stay alike
+_DEVIATIONS = 2.0  # in a stated uncertainty, for about 95%
+_SPEED_WINDOW = 0.05  # s over which the top speed is averaged
+_SLOWEST = 0.06  # m/s: at less, the commands mostly answer noise, and the result is biased
+_VAGUEST = 0.02  # s: a delay plus lag that is less certain than this is no help in tuning
+
+
+class Figure(NamedTuple):
+    """An estimate, and the half-width of an interval that holds the truth 19 times in 20."""
+
+    value: float
+    uncertainty: float
+
+
+@dataclasses.dataclass(frozen=True)
+class Identification:
+    """How a robot differs from the controller's pendulum, in SI units.
+
+    Attributes:
+        response: Delay plus lag, which is better known than either.
+        scale: The force over the one commanded.
+        offset_x, offset_y: The reported CoM less the true one.
+        position_noise, velocity_noise: Standard deviations from state to state, over the axes.
+        duration: The time under control that was used.
+        pushes: How many were found.
+        top_speed: That of the CoM, horizontally: a wrong force alone moves it up or down.
+    """
+
+    delay: Figure
+    lag: Figure
+    response: Figure
+    scale: Figure
+    offset_x: Figure
+    offset_y: Figure
+    position_noise: float
+    velocity_noise: float
+    duration: float
+    pushes: int
+    top_speed: float
+
+    @property
+    def moved(self) -> bool:
+        """Whether the run holds any motion to speak of."""
+        return self.top_speed >= _SLOWEST
+
+    @property
+    def timed(self) -> bool:
+        """Whether it holds enough to tell the delay and the lag."""
+        return self.moved and self.response.uncertainty <= _VAGUEST
+
+
+def fit(run: Run) -> Identification:
+    """Find the model under which `run` is likeliest, leaving out the pushes."""
+    steady = run.controlled & ~outliers(jumps(run), run.times > run.times[0], _JUMP)
+    run, period = dataclasses.replace(run, controlled=steady), run.period
+    duration = float(np.diff(run.times)[steady[1:]].sum())
+    if duration < _SHORTEST or steady.sum() < _FEWEST:
+        raise ValueError(
+            f"the run holds too little motion to tell: {steady.sum()} states in {duration:.2f} s "
+            f"of steady control, where {_FEWEST} in {_SHORTEST:g} s are the least"
+        )
+    model = minimise(functools.partial(_rough_errors, run, _states(_ROUGH_WINDOW, period)), _START)
+    for round_ in range(_ROUNDS):
+        missed = kicks(run, model)
+        pushed, pushes = find_pushes(missed, steady, period)
+        # A difference of two states holds the noise of both.
+        noise = np.hstack([deviation(rows[:, steady]) for rows in (jumps(run), missed)]) / 2**0.5
+        assumed = np.maximum(noise, _QUIETEST)
+        if round_ == 1:  # by now the scale and the offset are known
+            model = _best_timing(run, pushed, assumed, model)
+        variances = _variances(Likelihood(run, model, pushed), assumed)
+        errors = functools.partial(_errors, run, pushed, variances)
+        model = minimise(errors, model)
+
+    spreads = covariances(errors, model, _states(_BLOCK, period))
+    figures = (
+        Figure(getattr(model, name), max(_uncertainty(model, name, each) for each in spreads))
+        for name in ("delay", "lag", "response", "scale", "offset_x", "offset_y")
+    )
+    delay, lag, response, scale, offset_x, offset_y = figures
+    position_noise, velocity_noise = np.sqrt(np.square(noise).mean(axis=0)).tolist()
+    return Identification(
+        *(delay, lag, response, scale, offset_x, offset_y),
+        *(position_noise, velocity_noise, duration, pushes, _top_speed(run, period)),
+    )
+
+
+def _states(seconds: float, period: float) -> int:
+    return max(round(seconds / period), 1)
+
+
+def _rough_errors(run: Run, window: int, model: Model) -> Array:
+    """Return errors whose squares grow only linearly when large, so that pushes count little."""
+    errors = rises(np.cumsum(kicks(run, model), axis=1), window)[:, ::window] / _ROUGH_ERROR
+    return errors / (1.0 + errors**2) ** 0.25
+
+
+def _errors(run: Run, pushed: Mask, variances: Array, model: Model) -> Array:
+    likelihood = Likelihood(run, model, pushed)
+    for axis, noise in enumerate(variances):
+        likelihood.cost(axis, noise)
+    return likelihood.errors
+
+
+def _best_timing(run: Run, pushed: Mask, noise: Array, model: Model) -> Model:
+    """Return `model`, or the likeliest of the `_TIMINGS`: noise makes false minima."""
+
+    def cost(trial: Model) -> float:
+        likelihood = Likelihood(run, trial, pushed)
+        return sum(
+            min(likelihood.cost(axis, np.r_[row**2, 0.0, drift]) for drift in _COARSE_DRIFTS)
+            for axis, row in enumerate(noise)
+        )
+
+    return min([model, *(model._replace(response=r, shape=s) for r, s in _TIMINGS)], key=cost)
+
+
+def _variances(likelihood: Likelihood, noise: Array) -> Array:
+    """Return for each axis the variances of `noise`, and the likeliest drifts beside them.
+
+    The drifts stand for all that the model lacks, such as angular momentum.
+    """
+    variances = np.hstack([noise**2, np.full((3, 2), _DRIFTS[0])])
+    for axis, row in enumerate(variances):
+        for drift in (3, 2, 3):
+            trials = np.tile(row, (len(_DRIFTS), 1))
+            trials[:, drift] = _DRIFTS
+            row[:] = min(trials, key=functools.partial(likelihood.cost, axis))
+    return variances
+
+
+def _uncertainty(model: Model, name: str, covariance: Array) -> float:
+    """Return how far a quantity moves within the ellipsoid of `covariance`, and the bounds."""
+    # Two points on each conjugate axis, since the lag is far from linear in the unknowns.
+    deviations = np.sqrt(np.diag(covariance)) + np.finfo(float).tiny
+    reaches = _DEVIATIONS * covariance / deviations[:, None]
+    ends = (within_bounds(model + sign * reach) for reach in reaches for sign in (-1.0, 1.0))
+    return float(max(abs(getattr(end, name) - getattr(model, name)) for end in ends))
+
+
+def _top_speed(run: Run, period: float) -> float:
+    window = _states(_SPEED_WINDOW, period)
+    total = np.cumsum(run.velocity[:2] * run.controlled, axis=1)
+    return float(np.linalg.norm(total[:, window:] - total[:, :-window], axis=0).max() / window)
