@@ -15,6 +15,12 @@ MAX_SEGMENTS = MOST_SEGMENTS
 
 TOLERANCE = cython.declare(cython.double, 4e-10)  # on the square of the last relative step
 NEWTON_STEPS = cython.declare(cython.int, 16)  # in one run, before falling back on a projection
+WARM_STEPS = cython.declare(cython.int, 4)  # a cold start takes about as many
+RESTORING_STEPS = cython.declare(cython.int, 60)  # a cap; Newton needs far fewer
+STALLED = cython.declare(cython.double, 1e-9)  # 1/s²: a projection that moves λ less is the last
+DRIFT_WEIGHT = cython.declare(cython.double, 0.1)  # a change of μ only bends the next step
+# λ_min over g / z_f. Second minima are known only under a fifth of this.
+ONE_MINIMUM = cython.declare(cython.double, 0.05)
 
 
 class Kernel(Step):
@@ -74,7 +80,7 @@ class Kernel(Step):
             self.move_to(self.least)
         elif fewest >= -ROUNDING:
             self.move_to(self.greatest)
-        elif not (warm and self.newton(4) and self.unique()):
+        elif not (warm and self.newton(WARM_STEPS) and self.unique()):
             self.guess(most, fewest)
             if not self.newton(NEWTON_STEPS):
                 self.descend()
@@ -82,7 +88,7 @@ class Kernel(Step):
 
     def unique(self) -> cython.bint:
         """Whether a cold start is taken to find this minimum too. The docs say why."""
-        return self.mu >= 0.0 or (self.convex and self.lower >= 0.05 * self.stiffness[0])
+        return self.mu >= 0.0 or (self.convex and self.lower >= ONE_MINIMUM * self.stiffness[0])
 
     def move_to(self, phi: cython.p_double) -> cython.void:
         """Make `phi` the iterate, with no bound active."""
@@ -145,7 +151,7 @@ class Kernel(Step):
                 size = max(size, fabs(self.shift[j + 1]) / self.phi[j + 1])
             if changes == 0:
                 changes = self.update_end()
-            drift: float = 0.1 * fabs(self.mu - mu) / (1.0 + fabs(mu))
+            drift: float = DRIFT_WEIGHT * fabs(self.mu - mu) / (1.0 + fabs(mu))
             if exact and changes == 0 and size * max(size, drift) < TOLERANCE:
                 self.accumulate()
                 return True
@@ -174,7 +180,7 @@ class Kernel(Step):
             if self.newton(NEWTON_STEPS):
                 return
             self.restore(kept)
-            if moved < 1e-9:
+            if moved < STALLED:
                 return
 
     def restore(self, phi: cython.p_double) -> cython.void:
@@ -185,7 +191,7 @@ class Kernel(Step):
         j: cython.int
         _: cython.int
         self.move_to(phi)
-        for _ in range(60):
+        for _ in range(RESTORING_STEPS):
             self.linearise()
             if self.residual <= ROUNDING:
                 return

@@ -7,8 +7,8 @@ cdef class Step(Problem):
     cdef int end_side
     cdef double mu, nu  # multipliers of boundedness and of the bound on φ_N
 
-    cdef Row step, shift  # in λ and in φ
-    cdef Row reaction  # the Lagrangian's gradient in λ, after the step
+    cdef Row step, shift  # x and y: the step in λ, and in φ
+    cdef Row reaction  # for a λ on a bound, the model's gradient in it after the step
     cdef bint convex  # whether the model is convex even off the equality constraints
     cdef int freedom  # dimension of the face that the step lies in
 
