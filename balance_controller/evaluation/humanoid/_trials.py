@@ -91,9 +91,9 @@ class Trials:
         run.advance(self.settle)
         samples = round(seconds / _SAMPLE)
         for _ in range(samples):
-            before = _heading(run)
+            before = run.truth.heading
             x, y = run.travel(_SAMPLE)
-            turned = math.remainder(_heading(run) - before, math.tau)
+            turned = math.remainder(run.truth.heading - before, math.tau)
             cos, sin = math.cos(before + 0.5 * turned), math.sin(before + 0.5 * turned)
             total += (cos * x + sin * y, cos * y - sin * x, turned / _SAMPLE)
             if run.truth.fallen:
@@ -143,8 +143,3 @@ class _Stands:
                     places.pop()
                 places.append(sole)
         self._before = soles
-
-
-def _heading(run: Run) -> float:
-    x, y, z, w = run.truth.base[3:]
-    return math.atan2(2.0 * (w * z + x * y), 1.0 - 2.0 * (y * y + z * z))

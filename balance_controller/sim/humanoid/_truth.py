@@ -73,6 +73,12 @@ class Truth:
         return np.concatenate([self._data.qpos[:3], self._data.qpos[3:7][XYZW]])
 
     @property
+    def heading(self) -> float:
+        """The angle from the x axis to where the free flyer faces, in rad."""
+        rotation = self._data.xmat[1]
+        return float(np.arctan2(rotation[3], rotation[0]))
+
+    @property
     def soles(self) -> Array:
         """The poses of the left and the right sole, (2, 7) xyz and xyzw."""
         return np.array([pose(sole.xpos, sole.xmat) for sole in self._soles])
