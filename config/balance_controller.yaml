@@ -2,7 +2,7 @@
 # target_height and mass. docs/interface.md gives the ranges, docs/tuning.md the advice.
 # SI units. Heights are measured vertically, from the contact plane to the CoM.
 
-/**/balance_controller:  # in any namespace
+/**:  # the one name that fits any namespace, also in `ros2 param load`
   ros__parameters:
     # The robot
     target_height: 0.8  # m, at rest

@@ -1,5 +1,5 @@
 # balance_node for JVRC-1, the humanoid of humanoid_sim.
-/**/balance_controller:
+/**:
   ros__parameters:
     mass: 62.4
     target_height: 0.78

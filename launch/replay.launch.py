@@ -14,6 +14,7 @@ from balance_controller.ros._launch import (
     controller_node,
     controller_settings,
     full_name,
+    in_namespace,
 )
 
 INPUTS = ("com_state", "contact_polygon", "contact_points", "com_target", "foothold_candidates")
@@ -26,7 +27,7 @@ def processes(context):
     if not bag.exists():
         raise FileNotFoundError(f"bag {bag} does not exist")
     recorded = [full_name(given["bag_namespace"], topic) for topic in INPUTS]
-    live = [full_name(given["namespace"], topic) for topic in INPUTS]
+    live = [in_namespace(context, topic) for topic in INPUTS]
     play = ["ros2", "bag", "play", str(bag.resolve()), "--disable-keyboard-controls"]
     play += ["--delay", str(DELAY), "--topics", *recorded]
     play += ["--remap", *(f"{old}:={new}" for old, new in zip(recorded, live, strict=True))]
@@ -42,7 +43,7 @@ def generate_launch_description():
     return LaunchDescription(
         [
             DeclareLaunchArgument("bag", description="A rosbag2 folder or file."),
-            *common_arguments("balance_controller.yaml", use_sim_time=True),
+            *common_arguments("balance_controller.yaml", use_sim_time=True, needs_clock=True),
             DeclareLaunchArgument(
                 "bag_namespace",
                 default_value=LaunchConfiguration("namespace"),

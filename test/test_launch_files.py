@@ -32,7 +32,7 @@ def launch(peer, tmp_path):
             os.killpg(process.pid, signal.SIGKILL)
 
     def run(name, **arguments):
-        file = shared_file(f"launch/{name}.launch.py")
+        file = shared_file(f"launch/{name}.launch.py") if isinstance(name, str) else name
         words = (f"{k}:={v}" for k, v in (arguments | {"namespace": peer.namespace}).items())
         process = Process("ros2", "launch", file, *words, cwd=tmp_path, start_new_session=True)
         stack.callback(end_group, process)
@@ -124,3 +124,64 @@ def test_a_params_file_that_would_be_ignored_starts_nothing(launch, tmp_path, na
     assert process.wait(PATIENCE) != 0
     assert cause in process.log
     assert "process started" not in process.log
+
+
+@pytest.mark.parametrize(
+    ("name", "typo", "meant"),
+    [
+        ("robot", "param_file", "params_file"),
+        ("robot", "ns", "namespace"),
+        ("simulation", "push", "pushes"),
+        ("humanoid", "Veiwer", "viewer"),
+    ],
+)
+def test_a_misspelt_argument_starts_nothing(launch, name, typo, meant):
+    process = launch(name, **{typo: "x"})
+    assert process.wait(PATIENCE) != 0
+    assert f"no argument '{typo}'; did you mean '{meant}'?" in process.log
+    assert "process started" not in process.log
+
+
+@pytest.mark.parametrize(
+    ("arguments", "clock"), [({}, "simulated"), ({"use_sim_time": False}, "wall")]
+)
+def test_use_sim_time_is_the_argument_or_else_the_file(launch, tmp_path, arguments, clock):
+    (tmp_path / "a.yaml").write_text(
+        "/**/balance_controller: {ros__parameters: {use_sim_time: on}}"
+    )
+    process = launch("robot", params_file="a.yaml", mass=30, **arguments)
+    process.wait_for_log(" Hz of ")
+    assert f"Hz of {clock} time" in process.log
+    assert "has no argument 'mass'" in process.log
+
+
+def test_a_failed_start_is_a_failed_launch(launch, tmp_path):
+    (tmp_path / "a.yaml").write_text("/**: {ros__parameters: {mass: -1}}")
+    process = launch("robot", params_file="a.yaml")
+    assert process.wait(PATIENCE) == 1
+    assert "a.yaml, line 1: mass must be" in process.log
+
+
+@pytest.mark.parametrize(("push", "status"), [(0.1, 0), (3, 1)])
+def test_a_fall_is_a_failed_launch(launch, tmp_path, push, status):
+    (tmp_path / "a.yaml").write_text("/**: {ros__parameters: {duration: 2, control_rate: 100}}")
+    process = launch("simulation", params_file="a.yaml", use_sim_time=True, pushes=f"0 {push} 0 0")
+    assert process.wait(PATIENCE) == status
+    assert ("The robot fell" in process.log) == bool(status)
+
+
+def test_an_including_file_keeps_its_arguments_namespace_and_clock(launch, peer, tmp_path):
+    node = f"/lab{peer.namespace}/balance_controller"
+    (tmp_path / "a.yaml").write_text(f"{node}: {{ros__parameters: {{mass: 31}}}}")
+    (tmp_path / "robot.launch.xml").write_text(
+        f"""<launch>
+          <arg name="use_namespace" default="true"/>
+          <let name="namespace" value="{peer.namespace[1:]}"/>
+          <push-ros-namespace namespace="lab"/>
+          <set_parameter name="use_sim_time" value="true"/>
+          <include file="{shared_file("launch/robot.launch.py")}"/>
+        </launch>"""
+    )
+    process = launch(tmp_path / "robot.launch.xml", params_file="a.yaml")
+    process.wait_for_log("Hz of simulated time")
+    assert "mass 31 kg" in process.log

@@ -10,7 +10,9 @@ from balance_controller.parameters import (
     Entry,
     NodeOptions,
     declarations,
-    node_parameters,
+    other_sections,
+    read_file,
+    resolve,
     split_parameters,
     typed,
 )
@@ -27,20 +29,21 @@ def load_settings(
     note: Callable[[str], None] = lambda _: None,
 ) -> Settings:
     """Return the settings that `node` would take from `files`, then from each NAME=VALUE."""
-    entries, others = node_parameters(files, node)
-    if files and not entries:
-        raise ValueError(
-            f"{', '.join(map(str, files))} has no section for the node {node}, only for "
-            f"{', '.join(others)}; name the node in full, as with --node"
-        )
-    if others:
+    sources = [read_file(path) for path in files]
+    try:
+        given = resolve(sources, node)
+    except ValueError as error:
+        raise ValueError(f"{error}, and --node names another node") from None
+    for warning in given.warnings:
+        note(warning)
+    if others := other_sections(sources, node):
         note(f"the parameters under {', '.join(others)} are not for the node {node}")
-    entries.update(map(_assignment, assignments))
-    for name, entry in entries.items():
-        _check(name, entry, note)
-    return split_parameters(
-        Settings, {name: entry.value for name, entry in entries.items()}, entries
-    )[0]
+    given.entries.update(map(_assignment, assignments))
+    given.check(PARAMETERS)
+    for name, entry in given.entries.items():
+        if name not in PARAMETERS:
+            _check_stranger(name, entry, note)
+    return split_parameters(Settings, given.values(), given.entries)[0]
 
 
 def parameter_text(settings: Settings) -> str:
@@ -58,15 +61,11 @@ def _assignment(text: str) -> tuple[str, Entry]:
     return name.removesuffix(":"), Entry(value[1:-1] if quoted else typed(value), f"--set {text}")
 
 
-def _check(name: str, entry: Entry, note: Callable[[str], None]) -> None:
-    """Check one value by itself, so that the message can say where it stands."""
+def _check_stranger(name: str, entry: Entry, note: Callable[[str], None]) -> None:
+    """Check one name by itself, so that the message can say where it stands."""
     try:
-        if name in PARAMETERS:
-            PARAMETERS[name].check(name, entry.value)
-        else:
-            for warning in split_parameters(Settings, {name: entry.value}, [name] * entry.shared)[
-                2
-            ]:
-                note(f"{entry.origin}: {warning}")
+        *_, warnings = split_parameters(Settings, {name: entry.value}, [name] * entry.shared)
     except ValueError as error:
         raise ValueError(f"{entry.origin}: {error}") from None
+    for warning in warnings:
+        note(f"{entry.origin}: {warning}")

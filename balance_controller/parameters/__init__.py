@@ -3,10 +3,17 @@
 from balance_controller.parameters._fields import Declaration, checked_values, declarations, declare
 from balance_controller.parameters._file import (
     Entry,
+    Source,
+    read_argument,
+    read_file,
+    read_sections,
+)
+from balance_controller.parameters._given import (
+    Given,
     applies,
     node_parameters,
-    read_sections,
-    typed,
+    other_sections,
+    resolve,
 )
 from balance_controller.parameters._link import COMMAND_JOINTS, LinkOptions, command_joints
 from balance_controller.parameters._node import (
@@ -15,22 +22,29 @@ from balance_controller.parameters._node import (
     ProcessOptions,
     split_parameters,
 )
+from balance_controller.parameters._scalars import typed
 
 __all__ = [
     "COMMAND_JOINTS",
     "ROS_PARAMETERS",
     "Declaration",
     "Entry",
+    "Given",
     "LinkOptions",
     "NodeOptions",
     "ProcessOptions",
+    "Source",
     "applies",
     "checked_values",
     "command_joints",
     "declarations",
     "declare",
     "node_parameters",
+    "other_sections",
+    "read_argument",
+    "read_file",
     "read_sections",
+    "resolve",
     "split_parameters",
     "typed",
 ]

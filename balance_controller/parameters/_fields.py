@@ -2,9 +2,12 @@
 
 import dataclasses
 import difflib
+import re
 from collections.abc import Iterable, Mapping
 from numbers import Integral, Real
 from typing import Any
+
+from balance_controller.parameters._scalars import typed
 
 
 @dataclasses.dataclass(frozen=True)
@@ -34,8 +37,24 @@ class Declaration:
         if valid and self.bounds:
             valid = self.bounds[0] <= value <= self.bounds[1]
         if not valid or (self.choices and value not in self.choices):
-            raise ValueError(f"{name} must be {self.allowed()}, not {value!r}")
+            hint = "" if kind is str else _why_text(value)
+            raise ValueError(f"{name} must be {self.allowed()}, not {value!r}{hint}")
         return kind(value)
+
+
+def _why_text(value: Any) -> str:
+    """Say why ROS took for text what was meant as a number or a switch."""
+    if not isinstance(value, str):
+        return ""
+    if not isinstance(typed(value.strip()), str):
+        return ", which is text; remove the quotes"
+    if re.fullmatch(r"[-+]?\d*,\d+", value):
+        return "; write a decimal point, and no comma"
+    if re.match(r"[-+]?[\d.]+#", value):
+        return "; put a space before the # of a comment"
+    if re.match(r"[-+\u2212\u2013]?\.?\d", value):
+        return "; write a plain number such as -1200.5, with no unit or separator"
+    return ""
 
 
 def declare(default: Any, description: str, **details: Any) -> Any:

@@ -15,14 +15,15 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.publisher import Publisher
 from rclpy.serialization import serialize_message
-from rclpy.signals import SignalHandlerOptions
 from rosgraph_msgs.msg import Clock
 
 from balance_controller._checks import Array
 from balance_controller._wire import decode_command
 from balance_controller.control import Command
 from balance_controller.msg import BalanceCommand
-from balance_controller.ros._simulator_parameters import declare_options
+from balance_controller.parameters import declarations
+from balance_controller.ros._node import arguments
+from balance_controller.ros._simulator_parameters import declare_options, report_lost
 from balance_controller.sim import (
     Observation,
     Robot,
@@ -55,8 +56,11 @@ class Simulator(Node, Generic[Options]):
     controller: ClassVar[str] = "balance_controller"  # the name of the node that answers
 
     def __init__(self, name: str, kind: type[Options], overrides: Mapping[str, Any]) -> None:
-        super().__init__(name)
+        given = arguments.given_to(name, required=False)
+        given.check(declarations(kind))
+        super().__init__(name, parameter_overrides=arguments.overrides(given))
         self.options = declare_options(self, kind, overrides)
+        report_lost(self, given)
         self.record: Record | None = None
         self.script = parse_pushes(self.options.pushes)
         self._pushed = 0  # entries of the script
@@ -216,9 +220,10 @@ def _fill(message: Any, vector: Array) -> None:
 
 def run_simulator(make: Callable[[], Simulator[Any]]) -> int:
     """Run a simulator to its end. The exit status is 1 after a fall and 2 for a bad parameter."""
-    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     try:
-        simulator = make()
+        with arguments.explained():
+            arguments.start_ros(sys.argv)
+            simulator = make()
     except (ValueError, OSError) as error:
         print(f"Cannot start the simulator: {error}", file=sys.stderr)
         return 2

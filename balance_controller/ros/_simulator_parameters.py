@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.node import Node
 
-from balance_controller.parameters import checked_values, declarations
+from balance_controller.parameters import Given, checked_values, declarations
 
 Options = TypeVar("Options")
 
@@ -23,3 +23,14 @@ def declare_options(node: Node, kind: type[Options], overrides: Mapping[str, Any
         )
         values[name] = node.declare_parameter(name, values[name], descriptor).value
     return kind(**checked_values(kind, values))
+
+
+def report_lost(node: Node, given: Given) -> None:
+    """Warn of the values that were meant for this node and have no effect."""
+    unknown = [
+        f"{given.entries[name].origin}: the simulator has no parameter '{name}'"
+        for name in sorted(given.own())
+        if not node.has_parameter(name)
+    ]
+    for warning in (*given.warnings, *unknown):
+        node.get_logger().warning(warning)

@@ -1,4 +1,4 @@
-"""Parameter files mean to replay what they mean to the node."""
+"""Parameter files as people save them, and their mistakes."""
 
 import codecs
 
@@ -6,58 +6,9 @@ import pytest
 
 from balance_controller.bags import load_settings, parameter_text
 from balance_controller.control import Settings
-from balance_controller.parameters import node_parameters
 
 NODE = "/lab/atlas/balance_controller"
 PLAIN = "/**:\n  ros__parameters:\n    # in kg, ±1\n    mass: 42\n    cop_margin: 1e-3\n"
-VALUES = (
-    *(
-        "1",
-        "+1",
-        "-0",
-        "010",
-        "08",
-        "0x1F",
-        "0o7",
-        "0b1",
-        "1_000",
-        "1:30",
-        "9" * 20,
-        "1" * 19,
-        "-" + "9" * 19,
-    ),
-    *("1.", ".5", "1e-3", "1E3", "-1.5e+2", "1e", "1,5", "1.0f", ".inf", "-.INF", "inf", "1e999"),
-    *("y", "N", "on", "Off", "TRUE", "tRue", "null", "~", "2020-01-01", "full", "１", "0x1p-2"),
-    *("'1'", '"true"', "''", "!!str 1", "!!float 1", "[1, 2]", "[a, b]", "1 # why", "&anchor 3"),
-)
-SECTIONS = (
-    *("/**", "/*", "**", "/*/*/*", "/**/balance_controller", "/*/balance_controller", "/lab/**"),
-    *("/lab/*", "/lab/*/balance_controller", "/**/atlas/*", "balance_controller", NODE, NODE[1:]),
-    *("/lab/atlas/balance", "/lab/atlas", "/lab/atlas/balance_controller/**"),
-)
-LAYOUTS = {
-    "values": "/**:\n  ros__parameters:\n"
-    + "".join(f"    p{i}: {v}\n" for i, v in enumerate(VALUES)),
-    "sections": "".join(
-        f"'{s}': {{ros__parameters: {{p{i}: 1}}}}\n" for i, s in enumerate(SECTIONS)
-    ),
-    "nested node": "lab:\n atlas:\n  balance_controller:\n   ros__parameters:\n    a: 1\n",
-    "nested wildcard": "/**:\n  balance_controller:\n    ros__parameters:\n      a: 1\n",
-    "nested names": "/**:\n  ros__parameters:\n    a:\n      b: 1\n      c: {d: 2}\n    e.f: 3\n",
-    "wildcard last": f"{NODE}: {{ros__parameters: {{a: 1}}}}\n/**: {{ros__parameters: {{a: 2}}}}\n",
-    "wildcard twice": "".join(
-        f"{name}: {{ros__parameters: {{a: {i}}}}}\n" for i, name in enumerate(["/**", NODE, "/**"])
-    ),
-    "key twice": PLAIN + "    mass: 43\n",
-    "documents": f"---\n{PLAIN}---\n/**: {{ros__parameters: {{a: 1}}}}\n...\n",
-    "tab after a colon": PLAIN.replace("mass: ", "mass:\t"),
-    "alias": PLAIN + "    a: &x 1\n    b: *x\n",
-    "no value": PLAIN + "    a:\n",
-    "no section": "mass: 42\n",
-    "bad node name": "my-robot:\n  ros__parameters:\n    a: 1\n",
-    "tabs": PLAIN.replace("  ", "\t"),
-    "mixed list": PLAIN + "    a: [1, b]\n",
-}
 SAVED_AS = {
     "BOM": PLAIN.encode("utf-8-sig"),
     "CRLF": PLAIN.replace("\n", "\r\n").encode(),
@@ -77,48 +28,6 @@ def save(tmp_path):
     return save
 
 
-def as_rclpy_reads(paths):
-    rclpy = pytest.importorskip("rclpy")
-    context = rclpy.Context()
-    context.init(args=[], initialize_logging=False)
-    try:
-        node = rclpy.create_node(
-            "balance_controller",
-            namespace="/lab/atlas",
-            context=context,
-            cli_args=["--ros-args", *(w for path in paths for w in ("--params-file", str(path)))],
-            automatically_declare_parameters_from_overrides=True,
-            start_parameter_services=False,
-            enable_rosout=False,
-        )
-    except RuntimeError:
-        return "refused"
-    else:
-        values = {name: repr(p.value) for name, p in node.get_parameters_by_prefix("").items()}
-        node.destroy_node()
-        return {n: v for n, v in values.items() if not n.startswith(("use_sim", "start_type"))}
-    finally:
-        context.shutdown()
-
-
-def as_replay_reads(paths):
-    try:
-        return {name: repr(entry.value) for name, entry in node_parameters(paths, NODE)[0].items()}
-    except ValueError:
-        return "refused"
-
-
-@pytest.mark.parametrize("layout", LAYOUTS)
-def test_a_file_reads_as_in_rclpy(save, layout):
-    paths = save(LAYOUTS[layout])
-    assert as_replay_reads(paths) == as_rclpy_reads(paths)
-
-
-def test_two_files_combine_as_in_rclpy(save):
-    paths = save(LAYOUTS["wildcard twice"], "first.yaml") + save(LAYOUTS["documents"])
-    assert as_replay_reads(paths) == as_rclpy_reads(paths) != "refused"
-
-
 @pytest.mark.parametrize("form", SAVED_AS)
 def test_the_way_of_saving_changes_nothing(save, form):
     assert load_settings(save(SAVED_AS[form])) == Settings(mass=42.0, cop_margin=0.001)
@@ -133,8 +42,17 @@ def test_the_way_of_saving_changes_nothing(save, form):
         (PLAIN.replace("±", "").encode("utf-16-le"), "line 1: .*UTF-16"),
         (PLAIN + "\x1a", "line 6: the control character"),
         (PLAIN.replace("mass: ", "mass:\xa0"), "line 4: a non-breaking space"),
-        (PLAIN.replace("1e-3", "0,001"), "line 5: cop_margin must be a number .* not '0,001'"),
-        (PLAIN.replace("42", "'42'"), "line 4: mass must be a number"),
+        (PLAIN.replace("1e-3", "0,001"), "line 5: cop_margin .* '0,001'; .* decimal point"),
+        (PLAIN.replace("42", "'42'"), "line 4: mass must be a number .*remove the quotes"),
+        (PLAIN + '    use_sim_time: "true"', "line 6: use_sim_time .*remove the quotes"),
+        (PLAIN.replace("42", "42 kg"), "line 4: mass .*no unit"),
+        (PLAIN.replace("42", "42# kg"), "line 4: mass .*a space before the #"),
+        (PLAIN.replace("42", "[[42]]"), "line 4: mass must be a number"),
+        (PLAIN + "    a: [1, 2.5]", "line 6: .*write 1 as 1.0"),
+        (f"```yaml\n{PLAIN}```\n", "line 1: a Markdown code fence"),
+        (f"Here it is:\n\n~~~\n{PLAIN}~~~\n", "line 3: a Markdown code fence"),
+        (f"{PLAIN}```", "line 6: a Markdown code fence"),
+        (PLAIN + "    a: " + "[" * 5000, "line 6: .*nesting"),
         (PLAIN.replace("ros__", "ros_"), "line 4: .*two underscores"),
         (PLAIN + "    segments: 10.0\n", "line 6: segments must be an integer"),
         (PLAIN.replace("/**", "balance_controller") + "    mas: 1", "line 6: .*nearest is 'mass'"),
@@ -142,7 +60,6 @@ def test_the_way_of_saving_changes_nothing(save, form):
             PLAIN.replace("/**", "/a/b"),
             "no section for the node /balance_controller, only for /a/b",
         ),
-        ("# nothing\n", "holds no parameters"),
         ("- " * 5000, "line 1"),
         ("#" * 2**20 + "\n", "over 1 MiB"),
     ],

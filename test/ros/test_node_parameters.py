@@ -7,14 +7,17 @@ import yaml
 
 pytest.importorskip("rclpy")
 
+import rclpy
 from rcl_interfaces.msg import Parameter, ParameterValue
 from rcl_interfaces.srv import DescribeParameters, ListParameters, SetParametersAtomically
 from rclpy.parameter import parameter_dict_from_yaml_file, parameter_value_to_python
 from rig import NODE, Rig
 
 from balance_controller._share import shared_file
+from balance_controller.bags._parameters import load_settings
 from balance_controller.control import Settings, Status
 from balance_controller.parameters import ROS_PARAMETERS, NodeOptions, declarations
+from balance_controller.ros._node import arguments
 
 PARAMETERS = declarations(Settings, NodeOptions)
 
@@ -163,3 +166,61 @@ def test_what_may_be_meant_for_other_nodes_gives_warnings(tmp_path):
         rig.process.wait_for_log("unknown parameter 'frction'; the nearest is 'friction'")
         rig.process.wait_for_log("the section /**/balance_controler does not apply")
         assert repr(rig.get("mass")) == "{'mass': 30.0}"
+
+
+def test_the_node_takes_the_last_value_as_replay_does_and_says_so(tmp_path):
+    texts = {
+        "site.yaml": "/**: {ros__parameters: {friction: 1, footprint: [[0, 0], [1, 1]]}}\n"
+        "/**/balance_controller: {ros__parameters: {mass: 30.0, target_height: 0.5}}",
+        "robot.yaml": "/**: {ros__parameters: {friction: 0.4}}",
+        "camera.yaml": "camera: {ros__parameters: {mass: 1, k: [[1, 0], [0, 1]]}}",
+        "empty.yaml": "# nothing yet",
+    }
+    files = [tmp_path / name for name in texts]
+    for file in files:
+        file.write_text(texts[file.name])
+    words = [word for file in files for word in ("--params-file", file)]
+    replayed = load_settings(files, assignments=["mass=45.5"])
+    with Rig(*words, "-p", "mass:=45.5") as rig:
+        values = rig.get("mass", "friction")
+        assert values == {"mass": 45.5, "friction": 0.4}
+        assert values == {"mass": replayed.mass, "friction": replayed.friction}
+        for text in (
+            "mass is 45.5 (-p mass:=45.5), the value given last, and not 30.0",
+            "camera.yaml has no section for this node",
+            "empty.yaml holds no parameters",
+            f"parameters from {files[0]}, {files[1]}\n",
+            "mass 45.5 kg, target_height 0.5 m",
+        ):
+            rig.process.wait_for_log(text)
+        assert not rig.set(mass=50.0)
+        rig.process.wait_for_log("changed mass from 45.5 to 50.0")
+
+
+@pytest.mark.parametrize(
+    "rules",
+    [
+        "",
+        "-r __ns:=/ -r __ns:=/a",
+        "--remap __name:=b -r __node:=c -r __ns:=/a/b",
+        "-r other:__ns:=/a -r first:__node:=b -r first:__ns:=/c -r b:__ns:=/d",
+        "-r __ns:=/a -- --ros-args -r __node:=b",
+    ],
+)
+def test_sections_are_chosen_by_the_name_that_rcl_gives(tmp_path, rules):
+    names = ("/first", "/a/first", "/a/b/b", "/a/b/c", "/a/b", "/c/b", "/d/b")
+    file = write(tmp_path, {name: {"section": name} for name in names})
+    arguments.start_ros(["node", "--ros-args", "--params-file", str(file), *rules.split()])
+    try:
+        node = rclpy.create_node("first", start_parameter_services=False)
+        assert arguments.given_to("first").values() == {"section": node.get_fully_qualified_name()}
+        node.destroy_node()
+    finally:
+        rclpy.shutdown()
+        arguments.start_ros([])  # which forgets the file
+        rclpy.shutdown()
+
+
+@pytest.mark.parametrize("name", ["balance_controller.yaml", "jvrc1.yaml"])
+def test_a_shipped_file_has_the_one_section_that_every_ros2_param_load_takes(name):
+    assert list(yaml.safe_load(shared_file(f"config/{name}").read_text())) == ["/**"]

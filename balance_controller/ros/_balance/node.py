@@ -15,6 +15,7 @@ class BalanceNode(ManagedNode[Settings, NodeOptions, BalanceSession]):
     def prepare(self, settings: Settings, options: NodeOptions) -> str:
         self._supervisor = Supervisor(settings)
         return (
+            f"mass {settings.mass:g} kg, target_height {settings.target_height:g} m, "
             f"strategy {settings.strategy}, solver {settings.solver}, {settings.control_rate:g} Hz"
         )
 

@@ -8,7 +8,6 @@ from typing import Any, Generic, TypeVar
 import rclpy
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.lifecycle import LifecycleNode, LifecycleState, TransitionCallbackReturn
-from rclpy.signals import SignalHandlerOptions
 
 from balance_controller.parameters import ProcessOptions
 from balance_controller.ros._node import arguments, parameters, realtime
@@ -37,8 +36,14 @@ class ManagedNode(LifecycleNode, Generic[_Settings, _Options, _Session]):
         options: type[_Options],
         fixed: Sequence[str] = (),
     ) -> None:
-        super().__init__(name, automatically_declare_parameters_from_overrides=True)
         self._schema = parameters.Schema(settings, options, fixed)
+        self._given = arguments.given_to(name)
+        self._given.check(self._schema.declared)
+        super().__init__(
+            name,
+            parameter_overrides=arguments.overrides(self._given),
+            automatically_declare_parameters_from_overrides=True,
+        )
         self.log = Log(self.get_logger())
         self.chores = Chores(self.log.error)
         self._pacer = Pacer(self, self.chores)
@@ -65,14 +70,14 @@ class ManagedNode(LifecycleNode, Generic[_Settings, _Options, _Session]):
         names = filter(self._schema.is_fixed, self.get_parameters_by_prefix(""))
         return {name: self.get_parameter(name).value for name in names}
 
-    def start(self, argv: Sequence[str]) -> None:
-        """Read the parameters, which `argv` gave; raise ValueError if they are not valid."""
-        own, unused_files = arguments.inspect(argv, self.get_fully_qualified_name())
+    def start(self) -> None:
+        """Declare the parameters; raise ValueError if they are not valid."""
+        own = self._given.own()
         self._configuration, unknown = parameters.declare_parameters(self, self._schema, own)
         settings, options, simulated = self._configuration
         summary = self.prepare(settings, options)
         self._pacer.follow_clock(simulated)
-        parameters.serve_changes(self, self._schema, self._apply)
+        parameters.serve_changes(self, self._schema, self._apply, self.log.info)
         for service in self.services:
             service.callback = self._guarded(service.callback)
 
@@ -81,11 +86,12 @@ class ManagedNode(LifecycleNode, Generic[_Settings, _Options, _Session]):
         self.chores.repeat(self._report, 1.0)
         self.chores.repeat(_collect_garbage, 1.0)
         for warning in (
-            *unused_files,
+            *self._given.warnings,
             *unknown,
             *realtime.apply_changes(ProcessOptions(), options),
         ):
-            self.log.warning(warning)
+            self.get_logger().warning(warning)  # however many there are
+        self.log.info(self._given.summary())
         self.log.info(f"{summary} of {'simulated' if simulated else 'wall'} time")
         self.log.flush()  # rclpy's first line takes tens of milliseconds
         self._report()
@@ -188,13 +194,14 @@ def _collect_garbage() -> None:
 @contextlib.contextmanager
 def running_node(kind: Callable[[], AnyNode], argv: Sequence[str]) -> Iterator[AnyNode]:
     """Start ROS and the node, with garbage collection left to the chores."""
-    with arguments.explained(argv):
-        rclpy.init(args=list(argv), signal_handler_options=SignalHandlerOptions.NO)
+    with arguments.explained():
+        arguments.start_ros(argv)
+        arguments.refuse_strays(argv)
         node = kind()
     try:
         gc.collect()
         gc.disable()
-        node.start(argv)
+        node.start()
         gc.freeze()
         yield node
     finally:

@@ -65,7 +65,9 @@ def declare_parameters(
     return configuration, warnings
 
 
-def serve_changes(node: Node, schema: Schema, apply: Callable[[Configuration], None]) -> None:
+def serve_changes(
+    node: Node, schema: Schema, apply: Callable[[Configuration], None], log: Callable[[str], None]
+) -> None:
     """Answer both set services with all or nothing. `apply` may refuse by raising ValueError.
 
     rclpy sets the parameters of a request one by one. `ros2 param load` would then fail halfway
@@ -74,7 +76,8 @@ def serve_changes(node: Node, schema: Schema, apply: Callable[[Configuration], N
 
     def change(request: Any) -> msg.SetParametersResult:
         try:
-            _change(node, schema, request.parameters, apply)
+            if changes := _change(node, schema, request.parameters, apply):
+                log(f"changed {', '.join(changes)}")
         except ValueError as error:
             return msg.SetParametersResult(successful=False, reason=str(error))
         return msg.SetParametersResult(successful=True)
@@ -97,7 +100,7 @@ def _change(
     schema: Schema,
     requested: Iterable[msg.Parameter],
     apply: Callable[[Configuration], None],
-) -> None:
+) -> list[str]:
     current = _values(node)
     wanted = current | {
         parameter.name: _requested_value(schema, parameter) for parameter in requested
@@ -112,6 +115,7 @@ def _change(
         node.set_parameters_atomically(
             [Parameter(name, value=type(current[name])(wanted[name])) for name in changed]
         )
+    return [f"{name} from {current[name]} to {wanted[name]}" for name in changed]
 
 
 def _requested_value(schema: Schema, parameter: msg.Parameter) -> Any:

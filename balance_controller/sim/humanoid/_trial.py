@@ -26,9 +26,7 @@ _ONE_FOOT = {"target_height": 0.82, "height_min": 0.8, "stiffness_max": 16.0}
 def shipped_parameters(stance: str = "two_feet") -> tuple[Settings, NodeOptions]:
     """Return what config/jvrc1.yaml gives the balance node, adapted if on one foot."""
     sections = yaml.safe_load(shared_file("config/jvrc1.yaml").read_text(encoding="utf-8"))
-    settings, options, _ = split_parameters(
-        Settings, sections["/**/balance_controller"]["ros__parameters"]
-    )
+    settings, options, _ = split_parameters(Settings, sections["/**"]["ros__parameters"])
     return settings.replace(**_ONE_FOOT) if stance == "one_foot" else settings, options
 
 
