@@ -66,7 +66,7 @@ def declare_parameters(
 
 
 def serve_changes(
-    node: Node, schema: Schema, apply: Callable[[Configuration], None], log: Callable[[str], None]
+    node: Node, schema: Schema, apply: Callable[[Configuration], None], log: Callable[[str], object]
 ) -> None:
     """Answer both set services with all or nothing. `apply` may refuse by raising ValueError.
 
