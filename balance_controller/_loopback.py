@@ -44,7 +44,7 @@ def loopback_environment() -> Iterator[dict[str, str]]:
         yield environment | {
             "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST",
             "ROS_DOMAIN_ID": str(domain),
-            f"{_name_of_fast_dds()}_DEFAULT_PROFILES_FILE": _PROFILE,
+            profile_variable(): _PROFILE,
             "SKIP_DEFAULT_XML_FILE": "1",  # Fast DDS reads a profile from the working directory
         }
 
@@ -61,12 +61,12 @@ def on_loopback() -> Iterator[None]:
             _replace_environment(before)
 
 
-def _name_of_fast_dds() -> str:
-    """Return the prefix of its variables. From Kilted on, which has rclpy 9, the old one warns."""
+def profile_variable() -> str:
+    """Name the variable for a profile of Fast DDS. From Kilted, with rclpy 9, the old one warns."""
     with contextlib.suppress(importlib.metadata.PackageNotFoundError):
         if int(importlib.metadata.version("rclpy").partition(".")[0]) >= 9:
-            return "FASTDDS"
-    return "FASTRTPS"
+            return "FASTDDS_DEFAULT_PROFILES_FILE"
+    return "FASTRTPS_DEFAULT_PROFILES_FILE"
 
 
 def _replace_environment(environment: dict[str, str]) -> None:

@@ -33,7 +33,7 @@ def table(heading, rows):
 def topic_table(declared):
     rows = [
         (f"`{name}`", f"{kind.__module__.split('.')[0]}/{kind.__name__}", description)
-        for name, kind, description in declared
+        for name, kind, description, *_ in declared
     ]
     return table(["Topic", "Type", "Content"], rows)
 

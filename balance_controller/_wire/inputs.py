@@ -100,6 +100,14 @@ def decode_clock(data: bytes) -> int:
     return int(seconds * SECOND + nanoseconds)
 
 
+def decode_stamp(data: bytes) -> int:
+    """Any message that begins with a header: its stamp, or 0 if it cannot be read."""
+    try:
+        return decode_clock(data)
+    except ValueError:
+        return 0
+
+
 def feed_state(supervisor: Supervisor, data: bytes) -> None:
     """Hand a message of com_state to `supervisor`."""
     try:

@@ -155,7 +155,7 @@ class Supervisor:
         self._own._reset()
         self._consistency, self.warning = Consistency(), ""
         self._height_due, self._height_fits = 0, None
-        self._estimator = Estimator(self.settings)
+        self._estimator: Estimator = Estimator(self.settings)
         self.predicted_state = None
 
     def _rewind(self, now: int, lead: int) -> None:

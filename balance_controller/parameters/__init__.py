@@ -17,6 +17,7 @@ from balance_controller.parameters._given import (
 )
 from balance_controller.parameters._link import COMMAND_JOINTS, LinkOptions, command_joints
 from balance_controller.parameters._node import (
+    QOS_OVERRIDES,
     ROS_PARAMETERS,
     NodeOptions,
     ProcessOptions,
@@ -26,6 +27,7 @@ from balance_controller.parameters._scalars import typed
 
 __all__ = [
     "COMMAND_JOINTS",
+    "QOS_OVERRIDES",
     "ROS_PARAMETERS",
     "Declaration",
     "Entry",

@@ -56,6 +56,7 @@ class NodeOptions(ProcessOptions):
 
 
 ROS_PARAMETERS = ("use_sim_time", "start_type_description_service")  # every node has these
+QOS_OVERRIDES = "qos_overrides."  # the group that ROS keeps for the quality of service of topics
 
 
 def split_parameters(
@@ -72,7 +73,7 @@ def split_parameters(
     known = [*declarations(kind, options_kind), *ROS_PARAMETERS]
     warnings = []
     for name in values:
-        if name not in known:
+        if name not in known and not name.startswith(QOS_OVERRIDES):
             problem = unknown_name(name, known)
             if name not in shared:
                 raise ValueError(problem)

@@ -81,3 +81,14 @@ def test_the_log_writes_later_and_neither_repeats_nor_floods(clock):
     throttled.flush()
     assert lines == list("aba")
     assert sum(throttled.warning(f"frame {number}") for number in range(1000)) < 50
+
+
+@pytest.mark.parametrize("tick", [0.005, 0.03, 0.15, 0.4])
+def test_however_long_the_ticks_no_job_waits_for_half_a_second(clock, tick):
+    queue, served = chores.Chores(pytest.fail), [clock.now]
+    queue.repeat(job(clock, [], "markers", 30), 0.1)
+    queue.repeat(lambda: served.append(clock.now), 0.02)
+    while clock.now < served[0] + 5:
+        clock.now += tick
+        queue.run(clock.now - 1)
+        assert clock.now - served[-1] < 0.5

@@ -20,7 +20,7 @@ from peers import LATCHED, nanoseconds, odometry, polygon
 from processes import wait_until
 from rig import INPUTS, NODE, PERIOD, SECOND, Rig
 
-from balance_controller._share import shared_file
+from balance_controller._loopback import profile_variable
 from balance_controller.control import Status
 
 
@@ -108,9 +108,8 @@ def test_simulated_time_ticks_at_the_control_rate_on_the_newest_state():
         assert nanoseconds(rig.commands[-1]) > 10**9 * SECOND
 
 
-def test_the_shipped_profile_keeps_the_node_off_shared_memory(monkeypatch):
-    for name in ("FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE"):
-        monkeypatch.setenv(name, str(shared_file("config/fastdds_udp.xml")))
+def test_the_node_keeps_off_shared_memory_by_default(monkeypatch):
+    monkeypatch.delenv(profile_variable())
     with Rig() as rig:
         rig.connect()
         tasks = Path(f"/proc/{rig.process.pid}/task")

@@ -139,6 +139,20 @@ def test_candidates_that_cannot_help_give_a_warning_and_no_foothold(rig, message
     assert not rig.footholds
 
 
+def test_no_second_step_is_foretold_where_both_feet_together_will_do(rig):
+    foothold, before = (0.5, 0, 0, 0, 0, 0, 1), rig.process.log.count("another step")
+    state = {"position": (0, 0, 0.8), "velocity": (0.52, 0, 0)}
+    alone = rank_footholds(
+        *state.values(), Contact(FOOT), [np.add(SOLE, foothold[:3])], reach=0.6, swing_time=0.3
+    )
+    assert not alone.capturable[0]
+    rig.send(candidates([foothold], "/world"))  # and a leading slash does not matter
+    rig.run_until(lambda: rig.footholds, **state)
+    assert not rig.set(marker_rate=11.0)
+    rig.process.wait_for_log("changed marker_rate")  # any warning was queued before this line
+    assert rig.process.log.count("another step") == before
+
+
 def test_a_foothold_that_falls_short_is_published_with_a_warning(rig):
     rig.send(candidates([(0.1, 0, 0, 0, 0, 0, 1), (0.15, 0, 0, 0, 0, 0, 1)]))
     rig.stand(velocity=(2, 0, 0))

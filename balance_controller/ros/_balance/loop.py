@@ -24,13 +24,14 @@ class ControlLoop:
         self.stamp, self.compute_time = 0, 0.0
         self._node, self._log = node, log
         self._logged: tuple[Status, str] | None = None
+        self._target = Inbox(node, topics.TARGET)
         self._feeds = (
             (Inbox(node, topics.POLYGON), _wire.feed_polygon),
             (Inbox(node, topics.CLOUD), _wire.feed_cloud),
-            (Inbox(node, topics.TARGET), _wire.feed_target),
+            (self._target, _wire.feed_target),
             (Inbox(node, topics.STATE), _wire.feed_state),
         )
-        self.latching_inboxes = [inbox for inbox, _ in self._feeds[:-1]]
+        *self.latching_inboxes, self.state_inbox = (inbox for inbox, _ in self._feeds)
         self._publishers = [
             advertise(node, topic)
             for topic in (topics.COMMAND, topics.ARRAY, topics.STIFFNESS, topics.COP, topics.WRENCH)
@@ -43,11 +44,16 @@ class ControlLoop:
         for inbox, feed in self._feeds:
             if data := inbox.take():
                 feed(supervisor, data)
-        self.stamp = time.time_ns() if simulated_time is None else simulated_time
+        before, self.stamp = (
+            self.stamp,
+            time.time_ns() if simulated_time is None else simulated_time,
+        )
         self.command = command = supervisor.tick(self.stamp)
         self.compute_time = time.perf_counter() - started
         self._publish(command)
         self._queue_log_lines(command)
+        if self.stamp < before:  # the supervisor forgets a later target; a latched one still holds
+            self._target.ask_again()
         return command
 
     def forget(self) -> None:

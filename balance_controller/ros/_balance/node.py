@@ -20,7 +20,7 @@ class BalanceNode(ManagedNode[Settings, NodeOptions, BalanceSession]):
         )
 
     def open_session(self, settings: Settings, options: NodeOptions) -> BalanceSession:
-        return BalanceSession(self, self._supervisor, options, self.chores, self.log)
+        return BalanceSession(self, self._supervisor, options)
 
     def reconfigure(self, settings: Settings, options: NodeOptions) -> None:
         if settings != self._supervisor.settings:

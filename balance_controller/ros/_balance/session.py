@@ -1,16 +1,15 @@
 """Everything that exists from `configure` to `cleanup`."""
 
 import numpy as np
-from rclpy.node import Node
 
 from balance_controller.control import Status, Supervisor
 from balance_controller.parameters import NodeOptions
 from balance_controller.ros._balance import topics
 from balance_controller.ros._balance.footholds import Footholds
 from balance_controller.ros._balance.loop import ControlLoop, describe
-from balance_controller.ros._node.chores import Chores, Steps
+from balance_controller.ros._node.chores import Steps
 from balance_controller.ros._node.diagnostics import seconds
-from balance_controller.ros._node.log import Log
+from balance_controller.ros._node.lifecycle import AnyNode
 from balance_controller.ros._node.markers import Markers, View
 from balance_controller.ros._node.session import ERROR, OK, WARN, Health, Pace
 
@@ -20,19 +19,18 @@ _LEVELS = {Status.OK: OK, Status.NOT_CAPTURABLE: WARN, Status.WAITING: WARN}
 class BalanceSession:
     """The control loop, and the chores that depend on it."""
 
-    def __init__(
-        self, node: Node, supervisor: Supervisor, options: NodeOptions, chores: Chores, log: Log
-    ) -> None:
-        self.loop = ControlLoop(node, supervisor, log)
-        self._chores = chores
-        self._markers = Markers(node, topics.MARKERS, "com_path", self._view, chores)
-        self._footholds = Footholds(node, self.loop, log, options)
+    def __init__(self, node: AnyNode, supervisor: Supervisor, options: NodeOptions) -> None:
+        self.loop = ControlLoop(node, supervisor, node.log)
+        self._chores, self._report_soon = node.chores, node.report_soon
+        self._warned = False
+        self._markers = Markers(node, topics.MARKERS, "com_path", self._view, node.chores)
+        self._footholds = Footholds(node, self.loop, node.log, options)
         self.set_options(options)
 
     @property
     def pace(self) -> Pace:
         """A timer, since a command is due whether or not a state has come."""
-        return Pace(self.loop.supervisor.settings.control_rate)
+        return Pace(self.loop.supervisor.settings.control_rate, stamped=self.loop.state_inbox)
 
     @property
     def compute_time(self) -> float:
@@ -57,6 +55,9 @@ class BalanceSession:
                 self._chores.hurry(self._footholds.choose)
             else:  # a simulation must not depend on the speed of the machine
                 self._chores.complete(self._footholds.choose)
+        warned, self._warned = self._warned, bool(self.loop.supervisor.warning)
+        if self._warned and not warned:
+            self._report_soon()
         return status.in_control
 
     def health(self) -> Health | None:
@@ -69,7 +70,10 @@ class BalanceSession:
             "contact_age": seconds(loop.supervisor.contact_age(loop.stamp)),
         }
         level = _LEVELS.get(command.status, ERROR)
-        return Health(level, command.status.name, describe(command), ages)
+        message, warning = describe(command), loop.supervisor.warning
+        if warning and warning != command.reason:
+            level, message = max(level, WARN), f"{message}; {warning}"
+        return Health(level, command.status.name, message, ages)
 
     def stop(self) -> None:
         """Publish nothing more."""

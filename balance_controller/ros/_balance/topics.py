@@ -16,11 +16,18 @@ TARGET = Topic("com_target", PointStamped, "Optional. Where to come to rest, wit
 CANDIDATES = Topic("foothold_candidates", PoseArray, "Optional. Poses that the sole may step to.")
 INPUTS = (STATE, POLYGON, CLOUD, TARGET, CANDIDATES, CLOCK)
 
-COMMAND = Topic("~/command", BalanceCommand, "Every tick, whatever the status.")
-STIFFNESS = Topic("~/stiffness", Float64, "λ in 1/s².")
-COP = Topic("~/cop", PointStamped, "The CoP r.")
-WRENCH = Topic("~/wrench", WrenchStamped, "m λ (c − r) at r, about the centroid of the polygon.")
-ARRAY = Topic("~/commands", Float64MultiArray, "[λ, r_x, r_y, r_z], for ros2_control.")
+COMMAND = Topic("~/command", BalanceCommand, "Every tick, whatever the status.", exclusive=True)
+STIFFNESS = Topic("~/stiffness", Float64, "λ in 1/s².", exclusive=True)
+COP = Topic("~/cop", PointStamped, "The CoP r.", exclusive=True)
+WRENCH = Topic(
+    "~/wrench",
+    WrenchStamped,
+    "m λ (c − r) at r, about the centroid of the polygon.",
+    exclusive=True,
+)
+ARRAY = Topic(
+    "~/commands", Float64MultiArray, "[λ, r_x, r_y, r_z], for ros2_control.", exclusive=True
+)
 FOOTHOLD = Topic("~/foothold", PoseStamped, "The best candidate, while a step is needed.")
 MARKERS = Topic("~/markers", MarkerArray, "Polygon, CoP, capture point and planned CoM path.")
 OUTPUTS = (COMMAND, STIFFNESS, COP, WRENCH, ARRAY, FOOTHOLD, MARKERS, DIAGNOSTICS)

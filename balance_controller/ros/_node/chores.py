@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 
 Steps = Iterator[None]  # a generator that yields at least every few hundred microseconds
 _PATIENCE = 0.02  # s; a node whose ticks leave no time at all must still answer its services
+_NEGLECT = 0.2  # s; where ticks are so long that a step after each is too few, all work is done
 
 
 @dataclasses.dataclass
@@ -18,14 +19,19 @@ class _Routine:
 
 
 class Chores:
-    """A queue of jobs. A job that fails is reported and dropped: it must not stop control."""
+    """A queue of jobs. A job that fails is reported and dropped: it must not stop control.
+
+    Attributes:
+        neglected: Whether the steps being taken are long overdue, and so have no deadline.
+    """
 
     def __init__(self, report: Callable[[str], object]) -> None:
         self._report = report
         self._routines: dict[object, _Routine] = {}
         self._queue: collections.deque[tuple[object, Steps]] = collections.deque()
         self._next_due = math.inf
-        self._last_step = 0.0
+        self._last_step = self._last_idle = time.monotonic()
+        self.neglected = False
 
     def repeat(self, job: Callable[[], Steps | None], period: float) -> None:
         """Run `job`, a generator function or a plain one, every `period` seconds from now on."""
@@ -53,12 +59,17 @@ class Chores:
         if now >= self._next_due:
             self._enqueue_due(now)
         if not self._queue:
-            self._last_step = now
-        while self._queue and (now < deadline or now - self._last_step > _PATIENCE):
+            self._last_step = self._last_idle = now
+        self.neglected = now - self._last_idle > _NEGLECT and now - self._last_step > _PATIENCE
+        while self._queue and (
+            now < deadline or self.neglected or now - self._last_step > _PATIENCE
+        ):
             entry = self._queue[0]
             if not self._step(entry[1]) and entry in self._queue:
                 self._queue.remove(entry)
             self._last_step = now = time.monotonic()
+        if not self._queue:
+            self._last_idle = now
 
     def _step(self, steps: Steps) -> bool:
         try:

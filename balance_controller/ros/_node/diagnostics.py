@@ -10,6 +10,7 @@ from balance_controller.ros._node.log import Log
 from balance_controller.ros._node.session import OK, WARN, Session
 
 _SLOW = 0.9  # of control_rate
+_JUMPS = 2  # the longest intervals of simulated time are left out: a clock may be set forward
 _SILENT_CLOCK = "no tick: use_sim_time is set, and /clock is silent or paused"
 
 
@@ -18,7 +19,7 @@ class Diagnostics:
 
     def __init__(self, node: Node, log: Log) -> None:
         self._node, self._log = node, log
-        self._said_silent = False
+        self._said_silent = self._said_coarse = False
         self._publisher = topics.advertise(node, topics.DIAGNOSTICS)
         self.restart()
 
@@ -26,17 +27,25 @@ class Diagnostics:
         """Begin a new interval."""
         self._since = time.monotonic()
         self._ticks = self._uncontrolled = 0
+        self._last_tick: int | None = None
+        self._intervals: list[int] = []  # of simulated time
         self._total_time = self._longest_time = 0.0
 
-    def count(self, in_control: bool, compute_time: float) -> None:
+    def count(self, in_control: bool, compute_time: float, simulated_time: int | None) -> None:
         """Take note of one tick."""
         self._ticks += 1
         self._uncontrolled += not in_control
         self._total_time += compute_time
         if compute_time > self._longest_time:
             self._longest_time = compute_time
+        if simulated_time is not None:
+            if self._last_tick is not None and simulated_time >= self._last_tick:
+                self._intervals.append(simulated_time - self._last_tick)
+            self._last_tick = simulated_time
 
-    def publish(self, session: Session | None, overruns: int, simulated: bool) -> None:
+    def publish(
+        self, session: Session | None, overruns: int, simulated: bool, rivalry: str
+    ) -> None:
         """Report on `session`, which is None unless the node is active."""
         interval = time.monotonic() - self._since
         rate = self._ticks / interval
@@ -54,6 +63,9 @@ class Diagnostics:
             if level == OK and (slow or self._uncontrolled):
                 level = WARN
                 message += ", but under control_rate" if slow else ", but not at every tick"
+            coarse = self._coarse_clock(session.pace.rate)
+            for concern in filter(None, (rivalry, coarse)):
+                level, message = max(level, WARN), f"{message}; {concern}"
             values |= {
                 "status": health.status,
                 "ticks_without_control": str(self._uncontrolled),
@@ -73,6 +85,23 @@ class Diagnostics:
         report.header.stamp = self._node.get_clock().now().to_msg()
         self._publisher.publish(report)
         self.restart()
+
+    def _coarse_clock(self, wanted: float) -> str:
+        """Say so, and log it once, if the ticks are too far apart in simulated time."""
+        usual = sorted(self._intervals)[:-_JUMPS]
+        if not any(usual):
+            return ""
+        rate = 1e9 * len(usual) / sum(usual)
+        if rate >= _SLOW * wanted:
+            self._said_coarse = False
+            return ""
+        concern = (
+            f"only {rate:.0f} ticks in a second of simulated time, under control_rate, {wanted:g} "
+            "Hz: publish /clock more often (in Gazebo Classic, publish_rate), slow the simulation "
+            "down, or lower control_rate"
+        )
+        self._said_coarse = self._said_coarse or self._log.warning(concern)
+        return concern
 
 
 def seconds(value: float | None) -> str:

@@ -9,14 +9,16 @@ import rclpy
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.lifecycle import LifecycleNode, LifecycleState, TransitionCallbackReturn
 
-from balance_controller.parameters import ProcessOptions
-from balance_controller.ros._node import arguments, parameters, realtime
+from balance_controller.parameters import QOS_OVERRIDES, ProcessOptions
+from balance_controller.ros._node import arguments, parameters, qos, realtime
 from balance_controller.ros._node.chores import Chores
 from balance_controller.ros._node.diagnostics import Diagnostics
+from balance_controller.ros._node.graph import Graph
 from balance_controller.ros._node.log import Log
 from balance_controller.ros._node.pacer import Pacer
 from balance_controller.ros._node.session import Session
 
+_BACKLOG = 6  # callbacks served in a row when late: rclpy's own come before a request
 _Settings = TypeVar("_Settings")
 _Options = TypeVar("_Options", bound=ProcessOptions)
 _Session = TypeVar("_Session", bound=Session)
@@ -36,7 +38,7 @@ class ManagedNode(LifecycleNode, Generic[_Settings, _Options, _Session]):
         options: type[_Options],
         fixed: Sequence[str] = (),
     ) -> None:
-        self._schema = parameters.Schema(settings, options, fixed)
+        self._schema = parameters.Schema(settings, options, (*fixed, QOS_OVERRIDES))
         self._given = arguments.given_to(name)
         self._given.check(self._schema.declared)
         super().__init__(
@@ -44,10 +46,12 @@ class ManagedNode(LifecycleNode, Generic[_Settings, _Options, _Session]):
             parameter_overrides=arguments.overrides(self._given),
             automatically_declare_parameters_from_overrides=True,
         )
+        qos.check_overrides(self)
         self.log = Log(self.get_logger())
         self.chores = Chores(self.log.error)
         self._pacer = Pacer(self, self.chores)
         self._diagnostics = Diagnostics(self, self.log)
+        self._graph = Graph(self, self.log)
         self.session: _Session | None = None
         self._active = False
         self._service_executor = SingleThreadedExecutor()
@@ -77,13 +81,14 @@ class ManagedNode(LifecycleNode, Generic[_Settings, _Options, _Session]):
         settings, options, simulated = self._configuration
         summary = self.prepare(settings, options)
         self._pacer.follow_clock(simulated)
-        parameters.serve_changes(self, self._schema, self._apply, self.log.info)
+        parameters.serve_changes(self, self._schema, self._apply, self.log.record)
         for service in self.services:
             service.callback = self._guarded(service.callback)
 
         self.chores.repeat(self.log.write, 0.02)
         self.chores.repeat(self._serve_request, 0.02)
-        self.chores.repeat(self._report, 1.0)
+        self.chores.repeat(self._graph.inspect, 1.0)
+        self.report_soon()
         self.chores.repeat(_collect_garbage, 1.0)
         for warning in (
             *self._given.warnings,
@@ -99,6 +104,10 @@ class ManagedNode(LifecycleNode, Generic[_Settings, _Options, _Session]):
             if self.trigger_configure() != TransitionCallbackReturn.SUCCESS:
                 raise ValueError("the node cannot be configured; the log says why")
             self.trigger_activate()
+
+    def report_soon(self) -> None:
+        """Publish the diagnostics right after this tick, and every second from then on."""
+        self.chores.repeat(self._report, 1.0)
 
     def spin_once(self) -> None:
         """Wait for the next tick, 50 ms at most, and do what is due."""
@@ -119,6 +128,8 @@ class ManagedNode(LifecycleNode, Generic[_Settings, _Options, _Session]):
         except RuntimeError as error:  # rclpy would drop it without a word
             self.log.error(f"cannot create the topics; are two remapped to one name? {error}")
             return TransitionCallbackReturn.FAILURE
+        for warning in qos.unused_overrides(self):
+            self.log.warning(warning)
         return TransitionCallbackReturn.SUCCESS
 
     def on_activate(self, state: LifecycleState) -> TransitionCallbackReturn:
@@ -149,7 +160,7 @@ class ManagedNode(LifecycleNode, Generic[_Settings, _Options, _Session]):
     def _tick(self, simulated_time: int | None) -> None:
         assert self.session is not None
         in_control = self.session.tick(simulated_time)
-        self._diagnostics.count(in_control, self.session.compute_time)
+        self._diagnostics.count(in_control, self.session.compute_time, simulated_time)
 
     def _apply(self, new: parameters.Configuration) -> None:
         old = self._configuration
@@ -165,11 +176,14 @@ class ManagedNode(LifecycleNode, Generic[_Settings, _Options, _Session]):
             self._pacer.start(self._tick, self.session.pace)
 
     def _serve_request(self) -> None:
-        self._service_executor.spin_once(timeout_sec=0)
+        for _ in range(_BACKLOG if self.chores.neglected else 1):
+            self._service_executor.spin_once(timeout_sec=0)
 
     def _report(self) -> None:
         session = self.session if self._active else None
-        self._diagnostics.publish(session, self._pacer.overruns, self._configuration.simulated)
+        self._diagnostics.publish(
+            session, self._pacer.overruns, self._configuration.simulated, self._graph.rivalry
+        )
 
     def _guarded(self, callback: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
         """rclpy raises, and never answers, when asked by number for an impossible transition."""

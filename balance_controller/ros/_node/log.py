@@ -27,6 +27,10 @@ class Log:
     def error(self, text: str) -> bool:
         return self._add("error", text)
 
+    def record(self, text: str) -> None:
+        """Log something that a user did, however often it happens."""
+        self._queue.append(("info", text))
+
     def write(self) -> Steps:
         """Write the queued lines, one a step."""
         while self._queue:

@@ -8,10 +8,11 @@ from rclpy.clock import Clock, ClockType
 from rclpy.impl.implementation_singleton import rclpy_implementation
 from rclpy.node import Node
 
-from balance_controller._wire import decode_clock
+from balance_controller._wire import decode_clock, decode_stamp
 from balance_controller.ros._node import topics
 from balance_controller.ros._node.chores import Chores
 from balance_controller.ros._node.session import Pace
+from balance_controller.ros._node.simulated_time import SimulatedTime
 
 _IDLE_PERIOD = 20_000_000  # ns between wake-ups while nothing ticks
 _STEP_ALLOWANCE = 500_000  # ns; no step of a chore starts this close to the next tick
@@ -35,20 +36,21 @@ class Pacer:
             _IDLE_PERIOD / 1e9, self._on_timer, topics.UNSCHEDULED, steady
         )
         self._wait_set = rclpy_implementation.WaitSet(
-            1 + _MAX_TRIGGERS, 0, 1, 0, 0, 0, node.context.handle
+            2 + _MAX_TRIGGERS, 0, 1, 0, 0, 0, node.context.handle
         )
         self._clock: topics.Inbox | None = None
         self._tick: Callable[[int | None], None] | None = None
         self._triggers: Sequence[Any] = ()  # handles of subscriptions
         self._period = _IDLE_PERIOD
-        self._now = 0  # of /clock
-        self._due: int | None = None  # simulated time
+        self._stamped: topics.Inbox | None = None
+        self.simulated = SimulatedTime(self._period)
         self._started = self._finished = 0  # steady time
 
     def follow_clock(self, simulated: bool) -> None:
         """Tick on /clock, or on the timer."""
+        self.simulated = SimulatedTime(self._period)
         if simulated and self._clock is None:
-            self._clock, self._due = topics.Inbox(self._node, topics.CLOCK), None
+            self._clock = topics.Inbox(self._node, topics.CLOCK)
         elif not simulated and self._clock is not None:
             self._clock.close()
             self._clock = None
@@ -58,14 +60,15 @@ class Pacer:
         """Call `tick` at `pace`, with the simulated time if there is one."""
         self._triggers = [inbox.subscription.handle for inbox in pace.triggers]
         period = round(1e9 / pace.rate) * (_SILENCE if pace.triggers else 1)
-        if self._due is not None:
-            self._due += period - self._period
+        self.simulated.set_period(period)
+        self._stamped = pace.stamped
         self._tick, self._period = tick, period
         self._restart_timer()
 
     def stop(self) -> None:
         """Stop ticking. The chores go on."""
-        self._tick = self._due = None
+        self._tick = self._stamped = None
+        self.simulated.set_due(None)
         self._triggers = ()
         self._restart_timer()
 
@@ -78,16 +81,24 @@ class Pacer:
             self._wait_set.add_subscription(self._clock.subscription.handle)
         for trigger in self._triggers:
             self._wait_set.add_subscription(trigger)
+        stamped = self._stamped if self.simulated.coarse_step else None
+        if stamped is not None:
+            self._wait_set.add_subscription(stamped.subscription.handle)
         self._wait_set.wait(-1)
-        if clocked := self._clock is not None and self._clock.take():
-            self._now = decode_clock(clocked)
+        advanced = self._clock is not None and self._read_time(self._clock, stamped)
         if self._triggers and self._is_triggered():
             self._on_trigger()
-        elif clocked:
-            self._on_clock(self._now)
+        elif advanced:
+            self._on_simulated_time()
         if timer.is_timer_ready():
             timer.call_timer()
             self._timer.callback()
+
+    def _read_time(self, clock: topics.Inbox, stamped: topics.Inbox | None) -> bool:
+        if news := clock.take():
+            self.simulated.read_clock(decode_clock(news))
+        data = stamped.peek() if stamped is not None else None
+        return bool((data and self.simulated.read_stamp(decode_stamp(data))) or news)
 
     def _is_triggered(self) -> bool:
         ready = self._wait_set.get_ready_entities("subscription")
@@ -96,8 +107,8 @@ class Pacer:
     def _on_trigger(self) -> None:
         assert self._tick is not None
         started, expected = time.monotonic_ns(), self._period // _SILENCE
-        self._tick(None if self._clock is None else self._now)
-        self._due = self._now + self._period
+        self._tick(None if self._clock is None else self.simulated.now)
+        self.simulated.set_due(self.simulated.now + self._period)
         self._timer.reset()
         time_left = started + expected - time.monotonic_ns()
         self.overruns += time_left < 0 and self._clock is None
@@ -120,20 +131,13 @@ class Pacer:
             self._timer.reset()  # the next tick of the old grid may be due at once
         self._started, self._finished = started, finished
 
-    def _on_clock(self, now: int) -> None:
-        """Tick if a period has passed, give or take a tenth, or if time has jumped back."""
-        if self._tick is None:
+    def _on_simulated_time(self) -> None:
+        if self._tick is None or not self.simulated.claim_tick():
             return
-        period, tolerance = self._period, self._period // 10
-        lateness = 0 if self._due is None else now - self._due
-        if -2 * period < lateness < -tolerance:
-            return
-        # A clock whose steps do not divide the period still gives the right rate on average.
-        self._due = now + period - (lateness if tolerance < lateness < period - tolerance else 0)
         self._timer.reset()
         started = time.monotonic_ns()
-        self._tick(now)
-        self._run_chores(started + period - time.monotonic_ns())
+        self._tick(self.simulated.now)
+        self._run_chores(started + self._period - time.monotonic_ns())
 
     def _run_chores(self, time_left: int) -> None:
         allowance = min(_STEP_ALLOWANCE, self._period // 2)

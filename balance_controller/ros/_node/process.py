@@ -6,6 +6,8 @@ import signal
 import sys
 from collections.abc import Sequence
 
+from balance_controller.ros._node import transport
+
 _THREAD_POOLS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
 
 
@@ -25,6 +27,7 @@ def run(executable: str, usage: str, node_class: str, argv: Sequence[str] | None
         signal.signal(number, lambda received, _: signals.append(received))
     for name in _THREAD_POOLS:  # read once, when numpy is first imported
         os.environ[name] = "1"
+    os.environ.update(transport.default_environment())
 
     try:
         from balance_controller.ros._node.lifecycle import running_node

@@ -17,10 +17,12 @@ class Pace(NamedTuple):
         rate: Ticks a second. With `triggers`, the rate that their messages are expected at.
         triggers: If there are any, a message in one of them brings a tick at once, which must take
             it. Two periods with no message bring a tick too, so that silence is noticed.
+        stamped: An input whose stamps tell the simulated time between rare messages of /clock.
     """
 
     rate: float
     triggers: Sequence[Inbox] = ()
+    stamped: Inbox | None = None
 
 
 class Health(NamedTuple):
