@@ -7,6 +7,13 @@ KERNELS := $(shell grep -rl --include='*.py' '^[#] cython:' balance_controller) 
            $(shell find balance_controller -name '*.pxd')
 PACKAGING := constraints.txt pyproject.toml setup.py package.xml CMakeLists.txt \
              $(wildcard cmake/* msg/*)
+# SlipCover adds about a tenth to the tests' time, where coverage.py would double it. It exists up to
+# Python 3.14, and sees neither compiled kernels nor the nodes that tests start as processes.
+COVERAGE := build/coverage.txt
+comma := ,
+HAS_SLIPCOVER = $(shell $(BIN)/python -c 'import slipcover; print(1)' 2>/dev/null)
+COVERED := -m slipcover --out $(COVERAGE) --source balance_controller \
+           --omit '$(subst $() ,$(comma),$(strip $(filter %.py,$(KERNELS)) balance_controller/msg/*))'
 # pip 25.3 and later take the pins of the build from the second variable.
 PIP := PIP_CONSTRAINT=constraints.txt PIP_BUILD_CONSTRAINT=constraints.txt $(BIN)/python -m pip
 
@@ -17,19 +24,26 @@ ifdef AMENT_PREFIX_PATH
 unexport LD_LIBRARY_PATH
 endif
 
-.PHONY: demo test lint install pins clean
+.PHONY: demo test lint docs install pins clean
 .NOTPARALLEL:
 
 demo: install
 	$(BIN)/balancectl demo
 
 test: lint
-	$(BIN)/python -m pytest
+	@mkdir -p $(dir $(COVERAGE)) && rm -f $(COVERAGE)
+	@$(BIN)/python $(if $(HAS_SLIPCOVER),$(COVERED)) -m pytest
+	@test ! -f $(COVERAGE) || awk '/^.summary/ { print "Coverage: " $$4 "% of " $$2 " lines; see " FILENAME }' $(COVERAGE)
 
 lint: $(VENV)/.extras install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# Generate docs/api.md and the tables of docs/interface.md again.
+docs: $(VENV)/.extras install
+	$(BIN)/python test/test_api_page.py
+	$(BIN)/python test/test_interface_page.py
 
 install: $(VENV)/.package $(VENV)/.kernels
 
