@@ -21,6 +21,12 @@ def test_the_plan_ends_above_the_foot():
     assert example("plan.py")["samples"].com[-1] == pytest.approx([0, 0, 0.8], abs=1e-3)
 
 
+def test_the_supervisor_answers_a_late_state_and_refuses_an_old_one():
+    late, old = example("supervise.py")["commands"]
+    assert (late.status.name, old.status.name) == ("OK", "STALE")
+    assert late.com[0] == pytest.approx(0.1 * 0.012, rel=0.01)
+
+
 def test_the_chosen_step_captures():
     ranking = example("step.py")["ranking"]
     assert ranking.capturable[ranking.best]

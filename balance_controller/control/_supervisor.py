@@ -35,6 +35,8 @@ class Controller(Protocol):
 class Supervisor:
     """Drives a BalanceController, or the `controller` given. Of each input, a tick takes the last.
 
+    Stamps and `now` are integer nanoseconds on one clock.
+
     Attributes:
         frame: The frame of the commands: that of the state.
         contact: The contact in force; None while there is none.
