@@ -143,3 +143,14 @@ def test_overrides_let_a_watchdog_subscribe_and_an_input_be_strict(start, peer, 
 def test_an_override_that_is_not_valid_stops_the_start(start, peer, override, cause):
     node = start(NODE, *peer.ros_arguments, "-p", f"qos_overrides./diagnostics.{override}")
     assert (node.wait(30), cause in node.log) == (2, True)
+
+
+def test_a_solver_that_overruns_every_tick_can_be_switched_off_again():
+    pytest.importorskip("casadi")
+    slow = {"solver": "ipopt", "strategy": "paper_3d", "segments": 30}
+    with Rig(use_sim_time=False, state_timeout=1.0, **slow) as rig:
+        rig.feed_in_real_time()
+        rig.wait_for_status(Status.OK)
+        assert rig.get("solver") == {"solver": "ipopt"}
+        assert not rig.set(solver="native")
+        rig.wait_for_status(Status.OK)
