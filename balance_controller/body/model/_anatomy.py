@@ -52,8 +52,8 @@ def find_legs(tree: Tree) -> Legs:
     legs = [_without_toes(pose, branch.joints) for branch in pair]
     if count > 2 or any(len(leg) not in LEG_JOINTS for leg in legs):
         raise ValueError(
-            f"it is no humanoid: it has {count} legs of {len(legs[0])} joints, not two of 5 to 7. "
-            f"If those are not its legs, {FEET_FLAG}"
+            f"it is no humanoid: it has {count} like limbs of {len(legs[0])} joints, not two legs "
+            f"of 5 to 7. If those are not its legs, {FEET_FLAG}"
         )
     ends = {joint.name: far for joint, _, far in tree.walk(hub)}
     first, second = (ends[pose.model.names[leg[-1]]] for leg in legs)

@@ -20,6 +20,7 @@ _FEEBLE = 0.04  # of a leg's usual motor: nor is such a figure meant
 _SPEEDS = (0.05, 200.0)  # rad/s, the range of believable limits
 _USUAL_SPEED = 3.0  # times the leg's natural frequency, the root of gravity over its length
 _FORCES = (1.2, 2.5)  # of the weight: the least that balance needs, and the most that is of use
+_SENSOR = 0.05  # of the whole mass: what is heavier is a part of the body
 _LEAST_RANGE = 1e-3  # rad
 _ASKED, _RIGID = "as asked", "as having no range"
 _STEP = 0.6  # rad that a hip swings in a long step
@@ -64,6 +65,8 @@ def lock_spinners(tree: Tree, legs: Legs, keep: Sequence[str]) -> None:
     for index in range(2, model.njoints):
         joint = tree.joints[model.names[index]]
         if joint.kind != "continuous" or len(model.children[index]) or index in in_legs:
+            continue
+        if model.inertias[index].mass > _SENSOR * pin.computeTotalMass(model):
             continue
         on_trunk = len(model.children[model.parents[index]]) > 1
         unlike_legs = not joint.effort and (rated.effort or rated.kind != "continuous")

@@ -15,6 +15,7 @@ _CLEAR = 0.15  # rad from a joint's limits, or a quarter of its range if that is
 _ARM_GAP = 0.04  # of the leg's length, between a forearm and the body
 _SPREADS = np.radians(np.arange(8.0, 61.0, 4.0))  # of an arm from the vertical, tried in turn
 _ELBOW = np.radians(35.0)  # of the forearm, forward of the upper arm
+_NEAR_ZERO = 0.03  # arm's lengths per rad: of postures that hang alike, the one nearest to zero
 _STANCE_ERROR = 2e-3  # rad, and legs' lengths: a stance that is off by more was not reached
 
 
@@ -45,9 +46,11 @@ def hang_arm(model: pin.Model, angles: Array, arm: Limb, shapes: Shapes, reach: 
             q[7:][moved] = x
             pin.forwardKinematics(model, data, q)
             elbow, end = data.oMi[arm.knee].translation, data.oMi[arm.joints[-1]].act(hand)
-            return np.r_[(np.r_[elbow - arm.hip, end - elbow] - wanted) / (upper + fore), 0.03 * x]
+            bones = np.concatenate([elbow - arm.hip, end - elbow])
+            return np.concatenate([(bones - wanted) / (upper + fore), _NEAR_ZERO * x])
 
-        starts = [angles[moved] + offset for offset in (0.0, 1.0, -1.0)]
+        # At first, other starts keep an arm that points up from staying there.
+        starts = [angles[moved] + offset for offset in ((0.0,) if tried else (0.0, 1.0, -1.0))]
         found = [_least_squares(errors, x, lower, higher) for x in starts]
         angles[moved] = min(found, key=lambda x: float(np.linalg.norm(errors(x))))
         forearm = shapes.outline(Pose(model, angles), list(model.subtrees[arm.knee]))
@@ -80,7 +83,8 @@ class Stance:
 
     def places(self, angles: Array) -> tuple[list[pin.SE3], Array]:
         """Return the soles' placements and the CoM."""
-        com = pin.centerOfMass(self._model, self._data, np.r_[self._zero.q[:7], angles])
+        q = np.concatenate([self._zero.q[:7], angles])
+        com = pin.centerOfMass(self._model, self._data, q)
         pairs = zip(self._legs, self._soles, strict=True)
         return [self._data.oMi[leg.joints[-1]] * sole.place for leg, sole in pairs], com
 
@@ -110,8 +114,8 @@ class Stance:
             apart = (left.translation - right.translation) / reach
             off = (com - (left.translation + right.translation) / 2) / reach
             turns = np.array([pin.log3(left.rotation), pin.log3(right.rotation)])
-            flat, chosen = np.r_[turns[:, :2].ravel(), apart[[0, 2]], off[:2]], apart[1] - width
-            return np.r_[flat, turns[:, 2], chosen, x] * weights
+            flat = (turns[:, :2].ravel(), apart[::2], off[:2])
+            return np.concatenate([*flat, turns[:, 2], apart[1:2] - width, x]) * weights
 
         best = _least_squares(errors, angles[self._moved], lower[self._moved], upper[self._moved])
         return angles if np.abs(errors(best)).max() < _STANCE_ERROR else None
@@ -143,9 +147,9 @@ def _least_squares(errors: Callable[[Array], Array], x: Array, lower: Array, upp
         step *= 0.3 / max(0.3, np.abs(step).max())  # rad: as far as the linear model holds
         while np.linalg.norm(errors(np.clip(x + step, lower, upper))) >= np.linalg.norm(residual):
             step /= 2
-            if np.abs(step).max() < 1e-6:
+            if np.abs(step).max() < 1e-5:
                 return x
         x = np.clip(x + step, lower, upper)
-        if np.abs(step).max() < 1e-5:
+        if np.abs(step).max() < 1e-4:
             break
     return x

@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from balance_controller._checks import Array
-from balance_controller.body.model._kinematics import Pose, link_frame
+from balance_controller.body.model._kinematics import Pose, body_of
 from balance_controller.body.model._meshes import vertices
 from balance_controller.body.model._tree import Tree
 from balance_controller.body.model._xml import numbers, placement
@@ -30,8 +30,7 @@ class Shapes:
 
     def links(self, pose: Pose, bodies: list[int]) -> list[str]:
         """Return the links that some joints carry directly."""
-        frames = list(pose.model.frames)[1:]
-        return [f.name for f in frames if f.parentJoint in bodies and f.name in self._tree.links]
+        return [link for link in self._tree.links if body_of(pose.model, link) in bodies]
 
     def balls(self, pose: Pose, bodies: list[int], tag: str) -> Array:
         """Return all the "collision" or "visual" shapes of some bodies, (n, 4)."""
@@ -49,7 +48,7 @@ class Shapes:
             if link not in self._outlines:
                 shapes = self._shapes(link, "collision") or self._shapes(link, "visual")
                 self._outlines[link] = np.vstack([np.empty((0, 3)), *map(_filled, shapes)])
-            place = pose.data.oMf[link_frame(pose.model, link)].homogeneous
+            place = pose.link(link).homogeneous
             parts.append(_moved(place, self._outlines[link]))
         for body in bodies:
             ends = [pose.origins[child] for child in pose.model.children[body] if child in bodies]
@@ -87,7 +86,7 @@ class Shapes:
 
 
 def _moved(place: Array, points: Array) -> Array:
-    return np.c_[points[:, :3] @ place[:3, :3].T + place[:3, 3], points[:, 3:]]
+    return np.hstack([points[:, :3] @ place[:3, :3].T + place[:3, 3], points[:, 3:]])
 
 
 def _filled(balls: Array) -> Array:

@@ -1,5 +1,6 @@
 """Finds which way is up and forward, and the rectangle of each foot that lies on the floor."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -15,10 +16,15 @@ _FLAT = 0.004  # of the leg's length: the roughness of a sole's mesh
 # Of what is within that roughness, the sole reaches to what touches when the foot rocks by 6°:
 # a rounded edge, which is as low but steeper, stays out.
 _ROCKING = np.radians(6.0) * np.array([(np.cos(a), np.sin(a)) for a in np.arange(0.01, 6.28, 0.07)])
+_AS_FLAT = 0.6  # of the longest flat: a foot that has this much when it is square is left square
+_ON_EDGE = 0.25  # of the widest flat: a foot that has less is rolled onto its edge
 _NARROWEST = 0.004  # of the leg's length; a sole that is narrower is taken for a line this wide
 _SHORTEST = 0.05  # of the leg's length; a shorter sole is a point foot
 _STILT = 0.6  # of the ankle's height; a shorter sole is the tip of a hand or a stilt
 _SAME_AXIS = np.cos(np.radians(4.0))
+_SYMMETRIC = np.cos(np.radians(1.0))
+_NEAREST_AXIS = np.cos(np.radians(40.0))
+_TALL_TRUNK = 0.2  # of the leg's length, from the hips to the CoM of all but the legs
 _UPRIGHT = np.cos(np.radians(12.0))
 _TILTS = np.radians(np.arange(-50.0, 50.01, 0.25))
 _LONG_TOE = 0.1  # of the foot's length: its centre is clearly ahead of the ankle
@@ -33,14 +39,13 @@ class Sole(NamedTuple):
     source: str
 
 
-def foot_balls(pose: Pose, shapes: Shapes, leg: Limb) -> tuple[Array, str]:
-    """Return the shapes of a foot, and their kind. Toes count only if the rest has no shape."""
+def foot_shapes(pose: Pose, shapes: Shapes, leg: Limb) -> Iterator[tuple[Array, str]]:
+    """Yield the shapes of a foot and their kind, the most telling first. Toes count last."""
     foot = leg.joints[-1]
     for bodies in ([foot], list(pose.model.subtrees[foot])):
         for tag in ("collision", "visual"):
             if len(balls := shapes.balls(pose, bodies, tag)):
-                return balls, f"{tag} shapes"
-    return np.empty((0, 4)), ""
+                yield balls, f"{tag} shapes"
 
 
 def standing_axes(pose: Pose, legs: list[Limb], balls: Array, root: Array, sided: bool) -> Array:
@@ -50,11 +55,17 @@ def standing_axes(pose: Pose, legs: list[Limb], balls: Array, root: Array, sided
     """
     hips, ankles = (np.array([getattr(leg, end) for leg in legs]) for end in ("hip", "ankle"))
     drawn = np.vstack([root.T, -root.T, np.eye(3), -np.eye(3)])  # what a designer aligns with
-    left = _snapped(_unit(hips[0] - hips[1] + ankles[0] - ankles[1]), drawn, _SAME_AXIS)
+    left = _snapped(_unit(hips[0] - hips[1] + ankles[0] - ankles[1]), drawn, _SYMMETRIC)
     along = (hips - ankles).sum(axis=0)
+    trunk = _trunk(pose, legs) - hips.mean(axis=0)
+    if (
+        np.linalg.norm(trunk) > _TALL_TRUNK * legs[0].reach
+        and _unit(trunk) @ _unit(along) < _NEAREST_AXIS
+    ):
+        along = trunk  # it sits when its joints are at zero
     along = _unit(along - left * (left @ along))
     drawn = drawn[np.abs(drawn @ left) < 1e-3]
-    up = _snapped(along, drawn, np.cos(np.radians(40.0)))
+    up = _snapped(along, drawn, _NEAREST_AXIS)
     if len(balls):
         normal = _resting_normal(balls, along, left, _FLAT * legs[0].reach)
         if normal @ up < _SAME_AXIS and normal @ along > max(_UPRIGHT, up @ along):
@@ -68,8 +79,8 @@ def standing_axes(pose: Pose, legs: list[Limb], balls: Array, root: Array, sided
     return np.column_stack([forward, left, up])
 
 
-def find_sole(pose: Pose, leg: Limb, balls: Array, source: str) -> Sole:
-    """Return the largest rectangle in the flat underside of a foot, in an upright model."""
+def find_sole(pose: Pose, leg: Limb, balls: Array, source: str) -> Sole | None:
+    """Return the largest rectangle in the underside of a foot, if it is flat. z must be up."""
     flat, place = _FLAT * leg.reach, pose.data.oMi[leg.joints[-1]]
     # The foot may be turned when its joints are at zero: the axes of its own frame are a hint.
     drawn = np.vstack([np.eye(3), place.rotation.T, -place.rotation.T])
@@ -77,19 +88,22 @@ def find_sole(pose: Pose, leg: Limb, balls: Array, source: str) -> Sole:
     left = _snapped(left * np.sign(left[1]), drawn, _SAME_AXIS) if abs(left[1]) > 0.7 else drawn[1]
     up = _resting_normal(balls, _unit(drawn[2] - left * left[2]), left, flat)
     square = _snapped(up, drawn, _SAME_AXIS)  # a rough mesh is seldom level to a degree
-    if _flat_length(balls, square, left, flat) > 0.6 * _flat_length(balls, up, left, flat):
+    if _flat_length(balls, square, left, flat) > _AS_FLAT * _flat_length(balls, up, left, flat):
         up = square
-    axes = np.column_stack([_unit(np.cross(left, up)), np.cross(up, _unit(np.cross(left, up))), up])
+    forward = _unit(np.cross(left, up))
+    rolled = _resting_normal(balls, up, forward, flat)
+    if _flat_length(balls, up, forward, flat) < _ON_EDGE * _flat_length(
+        balls, rolled, forward, flat
+    ):
+        up = rolled
+    axes = np.column_stack([forward, np.cross(up, forward), up])
     points = balls[:, :3] @ axes
     heights = points[:, 2] - balls[:, 3]
     near = np.where(heights < heights.min() + flat, heights, np.inf)
     touching = [(near + points[:, :2] @ slope).argmin() for slope in _ROCKING]
     back, front, right, left_edge = _inscribed(points[touching, :2])
     if front - back < max(_SHORTEST * leg.reach, _STILT * (leg.ankle @ up - heights.min())):
-        raise ValueError(
-            f"its feet touch the floor along only {front - back:.3f} m, so it is no humanoid with "
-            f"flat soles. If its {source} mislead, {SOLE_FLAG}"
-        )
+        return None
     centre = axes @ [(back + front) / 2, (right + left_edge) / 2, heights.min()]
     width = max(left_edge - right, _NARROWEST * leg.reach)
     return Sole(place.actInv(pin.SE3(axes, centre)), front - back, width, source)
@@ -103,6 +117,14 @@ def given_sole(
     return Sole(pose.data.oMi[leg.joints[-1]].actInv(centre), back + front, width, "--sole")
 
 
+def _trunk(pose: Pose, legs: list[Limb]) -> Array:
+    """Return the CoM of all but the legs."""
+    joints = [1, *(leg.joints[0] for leg in legs)]
+    masses = [sum(pose.model.inertias[j].mass for j in pose.model.subtrees[i]) for i in joints]
+    weights = np.multiply(masses, (1, -1, -1))
+    return weights @ np.array([pose.mass_centre(j) for j in joints]) / max(weights.sum(), 1e-9)
+
+
 def _pitch_joint(pose: Pose, leg: Limb) -> int:
     below = leg.joints[leg.joints.index(leg.knee) + 1 :]
     return max(below, key=lambda joint: abs(pose.axes[joint, 1]))
@@ -112,7 +134,9 @@ def _resting_normal(balls: Array, up: Array, left: Array, flat: float) -> Array:
     """Return the direction near `up`, across `left`, in which the foot has its longest flat."""
     forward = np.cross(left, up)
     normals = np.outer(np.sin(_TILTS), forward) + np.outer(np.cos(_TILTS), up)
-    under = balls[np.unique([(balls @ np.r_[normal, -1.0]).argmin() for normal in normals])]
+    under = balls[
+        np.unique([(balls @ row).argmin() for row in np.insert(normals, 3, -1.0, axis=1)])
+    ]
     # Of the tilts at which the same points touch, the one at which they are most level.
     lengths = sum(_flat_length(under, normals, left, flat / finer) for finer in (1, 4, 16))
     return normals[np.argmax(lengths - 1e-6 * np.abs(_TILTS))]

@@ -15,7 +15,7 @@ from balance_controller.body.model._soles import (
     SOLE_FLAG,
     Sole,
     find_sole,
-    foot_balls,
+    foot_shapes,
     given_sole,
     standing_axes,
 )
@@ -27,6 +27,7 @@ STRAIGHTEST = 0.99  # of the reach: beyond it the knee must race to move the hip
 _EXTENSIONS = (0.93, 0.94, 0.92, 0.95, 0.90, 0.96, 0.87, 0.97, 0.84, 0.98, 0.8)
 _CLEARANCES = (0.15, 0.08, 0.02)  # rad from the limits, tried in turn
 _CROUCH = 0.85  # of the standing height: the lowest that the CoM is asked to go
+_BLADE = 0.1  # of a sole's length: a narrower one may be a cylinder that stands in for a foot
 _FOOT_GAP = 0.1  # of the leg's length, between the feet
 
 
@@ -38,7 +39,12 @@ class Survey:
         self.ends, self.model = self._upright(tree, ends, sided)
         self._zero = Pose(self.model)
         self.legs = [measure(self._zero, joints) for joints in leg_joints(self.model, self.ends)]
+        if self.legs[0].lengths.min() > max(_EXTENSIONS) * self.legs[0].reach:
+            knee = self.model.names[self.legs[0].knee]
+            raise ValueError(f"its knees cannot bend: see the limits of '{knee}', or {FEET_FLAG}")
         self.soles = [self._sole(leg, sole) for leg in self.legs]
+        if not sole and self.soles[0].width < _BLADE * self.soles[0].length:
+            self._notes.append(f"The soles are hardly more than lines. If not so, {SOLE_FLAG}.")
 
     def stand(self, width: float | None, extension: float | None) -> tuple[Pose, float, float]:
         """Return the standing pose, and the lowest and the highest that the CoM can be."""
@@ -66,7 +72,7 @@ class Survey:
     def _upright(self, tree: Tree, ends: Legs, sided: bool) -> tuple[Legs, pin.Model]:
         pose = Pose(build_model(tree, ends.pelvis))
         one, other = legs = [measure(pose, joints) for joints in leg_joints(pose.model, ends)]
-        balls, _ = foot_balls(pose, self.shapes, one)
+        balls, _ = next(foot_shapes(pose, self.shapes, one), (np.empty((0, 4)), ""))
         axes = standing_axes(pose, legs, balls, pose.link(tree.root).rotation, sided)
         if (one.hip - other.hip + one.ankle - other.ankle) @ axes[:, 1] < 0.0:
             ends = ends._replace(feet=ends.feet[::-1])
@@ -75,9 +81,15 @@ class Survey:
     def _sole(self, leg: Limb, given: Sequence[float] | None) -> Sole:
         if given:
             return given_sole(self._zero, leg, *given)
-        balls, source = foot_balls(self._zero, self.shapes, leg)
-        if len(balls):
-            return find_sole(self._zero, leg, balls, source)
+        source = ""
+        for balls, source in foot_shapes(self._zero, self.shapes, leg):
+            if (size := np.ptp(balls[:, :3], axis=0).max()) > 2 * leg.reach:
+                raise ValueError(
+                    f"its foot is {size:.3g} m long, far larger than its leg; correct the scale "
+                    f"of the mesh, or {SOLE_FLAG}"
+                )
+            if sole := find_sole(self._zero, leg, balls, source):
+                return sole
         links = self.shapes.links(self._zero, leg.joints[-1:])
         for link in links:
             if link in self.shapes.missing:
@@ -85,6 +97,11 @@ class Survey:
                     f"the foot's mesh {self.shapes.missing[link]} cannot be read; say where its "
                     f"package is with --package-path, or {SOLE_FLAG}"
                 )
+        if source:
+            raise ValueError(
+                f"it is no humanoid with flat soles: '{links[0]}' would touch the floor at a "
+                f"point. If its shapes mislead, {SOLE_FLAG}"
+            )
         raise ValueError(f"the foot '{links[0]}' has no shape; {SOLE_FLAG}")
 
     def _width(self) -> float:

@@ -88,7 +88,7 @@ def _expand(path: Path, robot: Element, folders: list[Path], arguments: Sequence
     if importlib.util.find_spec("xacro") is None:
         raise ModuleNotFoundError(name="xacro")
     command = [sys.executable, "-m", f"{__package__}._xacro", str(path.absolute())]
-    command += [os.pathsep.join(map(str, folders)), *arguments]
+    command += [str(XACRO_SECONDS), os.pathsep.join(map(str, folders)), *arguments]
     text = ElementTree.tostring(robot, encoding="utf-8")
     try:
         done = subprocess.run(command, input=text, capture_output=True, timeout=_XACRO_WAIT)

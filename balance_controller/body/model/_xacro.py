@@ -1,4 +1,4 @@
-"""Expands the xacro on standard input, within limits. Arguments: its path, folders, name:=value."""
+"""Expands the xacro on standard input. Arguments: its path, seconds, folders, name:=value..."""
 
 import contextlib
 import math
@@ -11,14 +11,14 @@ from pathlib import Path
 import xacro
 from xacro import substitution_args
 
-from balance_controller.body.model._urdf import XACRO_SECONDS, package_folders
+from balance_controller.body.model._urdf import package_folders
 
 _MEMORY = 1 << 30  # bytes, beyond what the interpreter has mapped
 
 
-def main(file: str, folders: str, *arguments: str) -> None:
+def main(file: str, limit: str, folders: str, *arguments: str) -> None:
     """Print the expanded file, or exit with one line that says what went wrong."""
-    seconds = math.ceil(time.process_time()) + XACRO_SECONDS
+    seconds = math.ceil(time.process_time()) + int(limit)
     with contextlib.suppress(OSError, ValueError):  # not Linux, or the limits are lower already
         resource.setrlimit(resource.RLIMIT_CPU, (seconds, seconds))
         mapped = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
@@ -35,7 +35,7 @@ def main(file: str, folders: str, *arguments: str) -> None:
     substitution_args._eval_dict["find"] = find
     try:
         xacro.init_stacks(file)
-        document = xacro.parse(sys.stdin.buffer.read())
+        document = xacro.parse(sys.stdin.buffer.read().decode())
         xacro.process_doc(document, mappings=dict(each.split(":=", 1) for each in arguments))
         sys.stdout.buffer.write(document.toxml().encode())
     except Exception as error:

@@ -1,0 +1,56 @@
+"""balancectl setup writes whole results, and loses nothing."""
+
+import shutil
+
+import pytest
+
+pytest.importorskip("pinocchio")
+
+from made_up import Humanoid
+
+from balance_controller.body import Robot
+from balance_controller.cli import main
+
+
+@pytest.fixture
+def setup(tmp_path, monkeypatch):
+    urdf = Humanoid(tmp_path / "source", arms=None, sole="stl").save()
+    monkeypatch.chdir(tmp_path)
+    return lambda *flags: main(["setup", str(urdf), "--imu-frame", "n14", *flags])
+
+
+def test_it_prints_draws_and_writes_a_file_that_stands_alone(setup, tmp_path, capsys):
+    flags = ["--stance-width", "0.25", "--sole", "0.05", "0.1", "0.07", "0.06", "--lock", "jn7"]
+    assert setup("--output", "new/robot.yaml", "--picture", "new/robot.png", *flags) == 0
+    printed = capsys.readouterr().out
+    assert "0.150 by 0.070 m, 0.250 m apart" in printed
+    assert "Locked as asked: jn7" in printed
+    assert (tmp_path / "new/robot.png").read_bytes().startswith(b"\x89PNG")
+    shutil.rmtree("source")
+    shutil.move("new", "moved")
+    assert len(Robot.load("moved/robot.yaml").joint_names) == 12
+
+
+def test_only_force_replaces_a_file_and_only_with_a_result(setup, tmp_path, capsys):
+    (tmp_path / "robot.yaml").write_text("mine")
+    assert setup("--picture", "robot.png") == 2
+    assert "--force" in capsys.readouterr().err
+    assert setup("--force", "--picture", "robot.png", "--imu-frame", "none") == 2
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["robot.yaml", "source"]
+    assert (tmp_path / "robot.yaml").read_text() == "mine"
+    assert setup("--force") == 0
+    assert Robot.load("robot.yaml").name == "made_up"
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        (["--output", "source/urdf/made_up.urdf"], "would replace the input"),
+        (["--output", "source"], "is a folder"),
+        (["--picture", "a.doc"], "--picture must end in"),
+        (["--picture", "a.png", "--output", "a.png"], "different files"),
+    ],
+)
+def test_a_wrong_output_is_refused_even_with_force(flags, cause, setup, capsys):
+    assert setup("--force", *flags) == 2
+    assert cause in capsys.readouterr().err
