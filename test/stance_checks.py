@@ -38,11 +38,12 @@ def check_gains(robot, seconds=1.5, period=0.002):
     model, data = robot.model, robot.model.createData()
     q, rates = robot.standing_configuration.copy(), np.zeros(model.nv)
     q[7:] += 0.05 * np.random.default_rng(0).uniform(-1, 1, model.nv - 6)
+    upper = np.triu(pin.crba(model, data, q)[6:, 6:])
+    mobility = np.linalg.inv(upper + np.triu(upper, 1).T)
     for _ in range(round(seconds / period)):
         torque = robot.stiffness * (robot.standing_angles - q[7:]) - robot.damping * rates[6:]
-        upper = np.triu(pin.crba(model, data, q)[6:, 6:])
         torque -= pin.nonLinearEffects(model, data, q, rates)[6:]
-        rates[6:] += period * np.linalg.solve(upper + np.triu(upper, 1).T, torque)
+        rates[6:] += period * mobility @ torque
         q[7:] += period * rates[6:]
     assert np.abs(rates).max() < 0.05
     assert q[7:] == pytest.approx(robot.standing_angles, abs=0.1)

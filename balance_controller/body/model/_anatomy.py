@@ -101,14 +101,18 @@ def find_arms(pose: Pose, legs: list[Limb]) -> list[Limb]:
 
 
 def _hubs(tree: Tree) -> list[str]:
-    """Return a link of each rigid body that has several joints."""
-    body, joints = {tree.root: tree.root}, {tree.root: 0}
+    """Return a link of each rigid body from which two branches have equally many joints."""
+    body, hinges = {tree.root: tree.root}, []
     for joint, near, far in tree.walk(tree.root):
         body[far] = far if joint.moves else body[near]
         if joint.moves:
-            joints[far] = 1
-            joints[body[near]] += 1
-    return [link for link, count in joints.items() if count > 1]
+            hinges.append((body[near], far))
+    sizes: dict[str, list[int]] = {link: [] for link in body.values()}
+    for near, far in reversed(hinges):
+        beyond = sum(sizes[far])
+        sizes[near].append(beyond + 1)
+        sizes[far].append(len(hinges) - beyond)
+    return [link for link, counts in sizes.items() if len(set(counts)) < len(counts)]
 
 
 def _branch(pose: Pose, first: int) -> _Branch:

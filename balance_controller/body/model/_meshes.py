@@ -66,8 +66,6 @@ def _declares_y_up(file: str) -> bool:
 
 
 def _read(file: str) -> Array:
-    import coal  # comes with Pinocchio, and reads OBJ, COLLADA and more through Assimp
-
     if not _usable(file):
         return np.empty((0, 3))
     # Binary STL is the usual and the largest kind, and coal would spend seconds on search trees.
@@ -75,6 +73,8 @@ def _read(file: str) -> Array:
     if count > 0 and not spare and np.fromfile(file, "<u4", _STL_HEADER // 4)[-1] == count:
         triangles = np.fromfile(file, _STL_TRIANGLE, offset=_STL_HEADER)
         return triangles["corners"].reshape(-1, 3).astype(float)
+    import coal  # comes with Pinocchio, and reads OBJ, COLLADA and more through Assimp
+
     try:
         mesh = coal.MeshLoader().load(file)
         return np.array(mesh.vertices(), dtype=float).reshape(-1, 3)

@@ -18,7 +18,9 @@ from balance_controller.parameters import (
     COMMAND_JOINTS,
     ROS_PARAMETERS,
     LinkOptions,
+    applies,
     declarations,
+    node_parameters,
     read_sections,
     typed,
 )
@@ -54,15 +56,15 @@ _COMMENTS = {
 def read(path: Path) -> tuple[dict[str, Any], list[str]]:
     """Return the body controller's parameters in a file, and those that any node is given."""
     sections = read_sections(path)
-    # The node may have been renamed: its section is then the one that describes a robot.
-    own = [name for name in sections if name.rpartition("/")[2] == NODE]
-    own = own or [name for name, entries in sections.items() if "left_sole" in entries]
+    # The node may be renamed or in a namespace: its section is the one that describes a robot.
+    own = [name for name, entries in sections.items() if "left_sole" in entries]
+    own = own or [name for name in sections if name.rpartition("/")[2] == NODE]
     if not own:
         raise ValueError(f"{path} has no section for {NODE}; balancectl setup writes one")
-    if len(robots := [name for name in own if "robot_description" in sections[name]]) > 1:
-        raise ValueError(f"{path} describes several robots, under {' and '.join(robots)}")
-    applied = (entries for name, entries in sections.items() if name in own or name.endswith("*"))
-    entries = {name: entry for each in applied for name, entry in each.items()}
+    node = "/" + re.sub(r"\*+", NODE, re.sub(r"\*\*/", "", own[-1])).lstrip("/")
+    if other := next((name for name in own if not applies(name, node)), None):
+        raise ValueError(f"{path} describes several robots, under {other} and {own[-1]}")
+    entries, _ = node_parameters([path], node)
     shared = [name for name, entry in entries.items() if entry.shared]
     return {name: entry.value for name, entry in entries.items()}, shared
 
@@ -90,7 +92,9 @@ def checked(values: Mapping[str, Any], ignore: Collection[str]) -> dict[str, Any
 def check_name(what: str, name: str, known: Collection[str], kind: str) -> None:
     """Refuse a name that is not known, and offer the nearest."""
     if name not in known:
-        nearest = ", ".join(f"'{each}'" for each in difflib.get_close_matches(name, known, 3, 0.0))
+        spellings = {each.lower(): each for each in known}
+        close = difflib.get_close_matches(name.lower(), spellings, 3, 0.0)
+        nearest = ", ".join(f"'{spellings[each]}'" for each in close)
         raise ValueError(f"{what}: there is no {kind} '{name}'; the nearest are {nearest}")
 
 

@@ -13,7 +13,7 @@ from balance_controller._checks import Array
 from balance_controller.body.model._xml import numbers, parse_xml, placement
 
 MAX_LINKS = 1000
-MAX_JOINTS = 200  # that move; a humanoid with two full hands has under 100
+MAX_JOINTS = 128  # that move; two full hands make 100, and Pinocchio's memory grows as the cube
 _KINDS = ("revolute", "continuous", "prismatic", "fixed", "floating", "planar")
 _MOMENTS = {f"i{'xyz'[i]}{'xyz'[j]}": (i, j) for i in range(3) for j in range(i, 3)}
 _WEIGHTLESS = 1e-3  # of the whole mass: such a link is there only to please a parser

@@ -90,7 +90,7 @@ def test_edits_and_the_parameters_of_nodes_are_taken(found, load):
     [
         ("frictoin", "0.5", "'frictoin'.*'friction'"),
         ("friction", "-1.0", "friction must be"),
-        ("imu_frame", "n144", "imu_frame: there is no link 'n144'"),
+        ("imu_frame", "N14", "imu_frame: there is no link 'N14'; the nearest are 'n14'"),
         ("imu_frame", "12", "put it in quotes"),
         ("mass", None, "mass is missing"),
         ("robot_description", "robot.urdf", "robot_description.*no valid XML"),
@@ -123,6 +123,17 @@ def test_a_posture_that_would_topple_is_refused(found):
 def test_a_file_for_another_node_is_refused(load):
     with pytest.raises(ValueError, match="no section for body_controller"):
         load("balance_controller:\n  ros__parameters:\n    mass: 3.0\n")
+
+
+@pytest.mark.parametrize("section", ["/**", "body_controller", "/*/body_controller", "/a/b"])
+def test_the_section_that_describes_a_robot_is_read(section, found, load):
+    text = found.text.replace("/**/body_controller", section)
+    assert load(text).parameters == found.robot.parameters
+
+
+def test_two_robots_in_one_file_are_not_mixed(found, load):
+    with pytest.raises(ValueError, match="several robots"):
+        load(found.text.replace("/**/", "/one/") + found.text.replace("/**/", "/two/"))
 
 
 def test_a_robot_changes_only_by_copy(found):
