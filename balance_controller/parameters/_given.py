@@ -14,7 +14,7 @@ from balance_controller.parameters._fields import Declaration
 from balance_controller.parameters._file import EVERY_NODE, Entry, Source, read_file
 from balance_controller.parameters._node import ROS_PARAMETERS
 
-_PREFERRED_BY_ROS = (list, str, float, int, bool)  # from least to most
+_PREFERRED_BY_ROS = {str: 1, float: 2, int: 3, bool: 4}  # and any plain value to any list
 _SWITCH = Declaration(False, "")
 
 
@@ -148,8 +148,11 @@ def _doubts(source: Source, node: str, called: str) -> Iterator[str]:
 def _surprises(name: str, given: list[_Mention], rank: Mapping[str, int]) -> Iterator[str]:
     """Yield a warning if the last value wins where its author or ROS may expect another."""
 
-    def order_of_ros(mention: _Mention) -> tuple[int, int]:
-        return rank[mention.section], _PREFERRED_BY_ROS.index(type(mention.entry.value))
+    def order_of_ros(mention: _Mention) -> tuple[int, bool, int]:
+        value = mention.entry.value
+        plain = not isinstance(value, list)
+        kind = type(value if plain else next(iter(value), None))
+        return rank[mention.section], plain, _PREFERRED_BY_ROS.get(kind, 0)
 
     last, of_ros = given[-1], max(reversed(given), key=order_of_ros)
     # A file may well go from the general to the particular. Any other repetition in it is a slip.

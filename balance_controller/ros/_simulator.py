@@ -223,7 +223,7 @@ def run_simulator(make: Callable[[], Simulator[Any]]) -> int:
     try:
         with arguments.explained():
             arguments.start_ros(sys.argv)
-            simulator = make()
+        simulator = make()
     except (ValueError, OSError) as error:
         print(f"Cannot start the simulator: {error}", file=sys.stderr)
         return 2

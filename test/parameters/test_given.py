@@ -45,6 +45,11 @@ def test_the_last_value_wins_and_a_surprise_is_told_with_both(given, texts):
     assert "not 30" in warning
 
 
+def test_ros_also_prefers_a_list_of_integers(given):
+    (warning,) = given([1, 2], [0.5]).warnings
+    assert "mass is [0.5] (-p), the value given last, and not [1, 2]" in warning
+
+
 @pytest.mark.parametrize(
     "texts",
     [

@@ -102,6 +102,15 @@ def test_a_bad_parameter_is_named(start, peer):
     assert "foot_length must be a number from 0.001 to 10 m, not -1" in simulator.log
 
 
+def test_no_value_is_lost_without_a_word(start, peer, tmp_path):
+    (tmp_path / "a.yaml").write_text("/**/pendulum_sim: {ros__parameters: {speed: 1, sped: 3}}")
+    (tmp_path / "b.yaml").write_text("/**/pendulum_sim: {ros__parameters: {speed: 2.5}}")
+    files = ("--params-file", tmp_path / "a.yaml", "--params-file", tmp_path / "b.yaml")
+    simulator = start(SIMULATOR, *peer.ros_arguments, *files)
+    simulator.wait_for_log("speed is 2.5 (")
+    simulator.wait_for_log("a.yaml, line 1: the simulator has no parameter 'sped'")
+
+
 def test_the_manual_lists_every_parameter_with_its_default():
     manual = (Path(__file__).parents[2] / "docs" / "simulation.md").read_text(encoding="utf-8")
     for name, declaration in declarations(PendulumOptions).items():
