@@ -5,10 +5,10 @@ COLOURS = {
     "cop": "#e67300",
     "capture": "#0a9870",
     "stiffness": "#8c4fbf",
-    "force": "#8c564b",
+    "force": "#c49a00",
     "foothold": "#d6409f",
     "left": "#17a5b8",  # foot
-    "right": "#9a9a12",
+    "right": "#8c564b",
     "contact": "#77828f",
     "limit": "#c22f2f",
     "other": "#222222",

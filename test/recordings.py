@@ -13,6 +13,7 @@ from balance_controller.bags.formats.msgs import (
     CLOCK,
     CLOUD,
     COMMAND,
+    PARAMETERS,
     POLYGON,
     STATE,
     TARGET,
@@ -71,6 +72,21 @@ def clock(stamp):
     return CLOCK, bytes(typestore().serialize_cdr(message, CLOCK))
 
 
+def parameter_event(stamp, node="/balance_controller", declared=None, **changed):
+    def parameters(values):
+        for name, value in (values or {}).items():
+            fields = [False, 0, 0.0, ""]
+            kind = [bool, int, float, str].index(type(value))
+            fields[kind] = value
+            arrays = [np.empty(0, dtype) for dtype in (np.uint8, bool, np.int64, float)]
+            held = _make("rcl_interfaces/ParameterValue", kind + 1, *fields, *arrays, [])
+            yield _make("rcl_interfaces/Parameter", name, held)
+
+    groups = [*parameters(declared)], [*parameters(changed)], []
+    message = _make("rcl_interfaces/ParameterEvent", _time(stamp), node, *groups)
+    return PARAMETERS, bytes(typestore().serialize_cdr(message, PARAMETERS))
+
+
 def standing(ticks=20, state_topic="/com_state", contact_topic="/contact_polygon", frame="world"):
     """Return rows of receive time, topic, type and bytes: a contact, then a state every 2 ms."""
     times = range(START, START + 2 * MS * ticks, 2 * MS)
@@ -79,8 +95,11 @@ def standing(ticks=20, state_topic="/com_state", contact_topic="/contact_polygon
 
 
 @functools.cache
-def lockstep(ticks=200, push=0.3, **settings):
-    """Return a closed loop at 500 Hz: pushed at tick 20, and on a new foot from tick 100."""
+def lockstep(ticks=200, push=0.3, change=(), **settings):
+    """Return a closed loop at 500 Hz: pushed at tick 20, and on a new foot from tick 100.
+
+    `change` holds pairs of a setting and the value that it gets after tick 30.
+    """
     supervisor, robot, rows = Supervisor(Settings(**settings)), Pendulum((0, 0, 0.8)), []
     for tick in range(ticks):
         now = START + 2 * MS * tick
@@ -89,6 +108,8 @@ def lockstep(ticks=200, push=0.3, **settings):
         estimate = state(now, robot.position, robot.velocity)
         _wire.feed_polygon(supervisor, contact[1])
         _wire.feed_state(supervisor, estimate[1])
+        if tick == 31:
+            supervisor.configure(supervisor.settings.replace(**dict(change)))
         command = supervisor.tick(now)
         rows += [
             (now, "/contact_polygon", *contact),

@@ -1,6 +1,7 @@
 """Recording what another node publishes, from a loop that owns the time."""
 
 from collections.abc import Iterable
+from typing import Any
 
 from rclpy.node import Node
 
@@ -42,7 +43,7 @@ class Listener:
     def drain(self) -> None:
         """Record what has arrived."""
         for subscription in self._subscriptions:
-            kind = subscription.msg_type
+            kind: Any = subscription.msg_type
             while taken := subscription.handle.take_message(kind, True):
                 type_name = f"{kind.__module__.partition('.')[0]}/msg/{kind.__name__}"
                 self._record(subscription.topic_name, type_name, self._time, taken[0])

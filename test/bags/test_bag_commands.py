@@ -44,7 +44,9 @@ def test_results_are_replaced_only_when_asked_and_other_files_never(capsys):
 
 def test_a_report_is_named_after_its_bag_and_replaced_only_when_asked():
     Path("run.html").write_text("mine")
-    assert main(["report", "run/"]) == 2
+    assert main(["report", "run/", "--output", "run.html"]) == 2
+    assert main(["report", "run/"]) == main(["report", "run"]) == 0
+    assert sorted(os.listdir()) == ["run", "run-2.html", "run-3.html", "run.html"]
     assert Path("run.html").read_text() == "mine"
     assert main(["report", "run/metadata.yaml", "--force"]) == 0
     assert "Capturable throughout" in Path("run.html").read_text(encoding="utf-8")

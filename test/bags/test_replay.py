@@ -17,6 +17,7 @@ from recordings import (
     cloud,
     files,
     lockstep,
+    parameter_event,
     polygon,
     standing,
     state,
@@ -149,6 +150,48 @@ def test_the_parameters_stored_in_a_bag_are_the_default(tmp_path):
     assert EQUAL in replay(tmp_path / "run", tmp_path / "a")
     assert EQUAL in replay(tmp_path / "run" / "run.mcap", tmp_path / "b")
     assert EQUAL not in replay(tmp_path / "run", tmp_path / "c", Choices((), ["cop_gain=3"]))
+
+
+CHANGE = (("cop_gain", 1.5), ("height_max", 0.82))
+CHANGED = START + 61 * MS
+
+
+@pytest.mark.parametrize("dropped", [(), (COMMAND_TOPIC,)])
+@pytest.mark.parametrize(("stamp", "late"), [(CHANGED, 0), (CHANGED, 30), (CHANGED + WALL, 0)])
+def test_a_recorded_change_of_parameters_applies_at_its_time(run, tmp_path, dropped, stamp, late):
+    events = [
+        (CHANGED + late * MS, parameter_event(stamp, **dict(CHANGE), marker_rate=1.0)),
+        (START + 9 * MS, parameter_event(START + 9 * MS, "/other", cop_gain=9.0)),
+        (START + 9 * MS, (msgs.PARAMETERS, b"\0\1\0\0damaged")),
+    ]
+    rows = without(lockstep(change=CHANGE), *dropped)
+    rows += [(time, "/parameter_events", *event) for time, event in events]
+    run(sorted(rows, key=lambda row: row[0]))
+    new = commands(written(tmp_path / "out", "/replay/command"))
+    assert new == commands(lockstep(change=CHANGE)) != commands(lockstep())
+    page = (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+    assert "0.062 s</td><td>Parameter</td><td>cop_gain changed from 3 to 1.5" in page
+    assert EQUAL in replay(tmp_path / "out" / "bag", tmp_path / "again")
+
+
+def test_the_values_with_which_the_node_started_stand_in_for_a_file(run):
+    start = START - MS, "/parameter_events", *parameter_event(START - MS, declared={"cop_gain": 2})
+    assert EQUAL in run([start, *lockstep(cop_gain=2)])[1]
+
+
+@pytest.mark.parametrize(
+    ("change", "assignments", "note"),
+    [
+        ({"cop_gain": 2.0}, ["cop_gain=3"], "give way to --set"),
+        ({"height_max": 0.1}, [], "is left out: target_height must lie"),
+        ({"cop_gain": 3.0}, [], "dumped after the change"),
+    ],
+)
+def test_a_change_that_has_no_effect_is_pointed_out(run, change, assignments, note):
+    event = CHANGED, "/parameter_events", *parameter_event(CHANGED, **change)
+    summary = run(sorted([event, *lockstep()], key=lambda row: row[0]), *assignments)[1]
+    assert EQUAL in summary
+    assert note in summary
 
 
 def test_two_replays_write_the_same_bytes_and_leave_the_input(tmp_path):

@@ -10,7 +10,8 @@ import pytest
 
 pytest.importorskip("rosbags")
 
-from recordings import COMMAND_TOPIC, FOOT, MS, START, lockstep, polygon, standing, write
+from falls import Trial, step_to
+from recordings import COMMAND_TOPIC, FOOT, MS, START, lockstep, polygon, standing, state, write
 
 from balance_controller._wire import encode_command
 from balance_controller.bags.formats import Bag
@@ -37,8 +38,12 @@ def cells(page):
     return {html.unescape(row[0]): [html.unescape(c) for c in row[1:]] for row in rows if row}
 
 
+def plotted(page):
+    return json.loads(re.search('application/json">(.*?)</script>', page)[1])
+
+
 def curves(page):
-    return json.loads(re.search('application/json">(.*?)</script>', page)[1])["curves"]
+    return plotted(page)["curves"]
 
 
 @pytest.fixture
@@ -77,6 +82,54 @@ def test_a_pause_in_the_commands_is_not_time_in_control(report):
 def test_a_run_that_never_had_control_says_why(report):
     rows = [(START, "/contact_polygon", *polygon(START, frame="map")), *standing()[1:]]
     assert re.search(r"Never in control: mostly INVALID_INPUT \([^)]*map", report(rows))
+
+
+@pytest.mark.parametrize("commands", [True, False])
+def test_a_state_that_looks_wrong_heads_the_page(report, commands):
+    rows = standing(1)[:1]
+    for tick in range(300):
+        now = START + 2 * MS * tick
+        rows.append((now, "/com_state", *state(now, (0.06 * (tick >= 100), 0, 0.8))))
+        rows += [command(tick)] * commands
+    page = report(rows)
+    assert "The CoM state looks wrong from 0.200 s." in page
+    assert cells(page)["0.200 s"][0] == "Warning"
+    assert "made a jump" in cells(page)["0.200 s"][1]
+    assert curves(page)["doubted"][99:101] == [None, 0]
+
+
+def test_a_recorded_fault_gets_its_cause_from_the_recorded_inputs(report):
+    rows = [(START, "/contact_polygon", *polygon(START, frame="map")), *standing(2)[1:]]
+    page = report([*rows, command(1, Status.INVALID_INPUT)])
+    assert "the contact in 'map'" in cells(page)["0.000 s"][1]
+
+
+def test_the_velocity_and_the_forces_are_those_of_the_pendulum(report):
+    drawn = curves(report(lockstep(push=0.1)))
+    assert drawn["velocity_x"][19:21] == [0, 0.1]
+    assert drawn["force_z"][0] == pytest.approx(60 * 9.80665, abs=0.1)
+    assert min(drawn["force_x"]) < -50
+    for axis in "xyz":
+        achieved, commanded = (drawn[f"{kind}force_{axis}"][30:90] for kind in ("achieved_", ""))
+        assert achieved == pytest.approx(commanded, abs=1)
+
+
+def test_footholds_and_touchdowns_are_marked_and_a_sole_that_rocks_is_not(tmp_path):
+    def ground(time):
+        return FOOT[:2] if 0.2 < time < 0.3 else step_to(0.3, 0.8)(time)
+
+    trial = Trial((0.6, 0, 0), ground=ground, foothold=(0.3, 0.01, 0), duration=1)
+    write_report(trial.record(tmp_path / "run"), tmp_path / "page.html")
+    data = plotted((tmp_path / "page.html").read_text(encoding="utf-8"))
+    assert data["footholds"][-1][1:] == [0.3, 0.01]
+    assert data["touchdowns"] == [pytest.approx([0.8, 0.3, 0])]
+
+
+def test_a_difference_that_is_rounding_gets_no_exponent(tmp_path):
+    summary = replay(
+        write(tmp_path / "run", lockstep()), tmp_path / "out", Choices((), ["cop_gain=3.000001"])
+    )
+    assert re.search(r"by up to [\d.]+ 1/s² in stiffness and 0 mm in CoP", summary)
 
 
 def test_height_and_cop_are_measured_against_the_contact_of_their_tick(report):
@@ -170,5 +223,5 @@ def test_a_browser_draws_the_plots_and_zooms_them_together(tmp_path):
         [BROWSER, *options, page.as_uri()], capture_output=True, encoding="utf-8", timeout=120
     )
     assert "CONSOLE" not in shown.stderr
-    assert f"<title>Balance report: run{'|0.1,0.2' * 9}</title>" in shown.stdout
+    assert f"<title>Balance report: run{'|0.1,0.2' * 13}</title>" in shown.stdout
     assert shown.stdout.count('<path class="js-line" d="M') > 20

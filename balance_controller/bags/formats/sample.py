@@ -1,4 +1,4 @@
-"""Stamps and commands as plain numbers.
+"""Stamps, states and commands as plain numbers.
 
 Replay reads several a tick, and the general decoders of `_wire` would take a fifth of its time.
 """
@@ -8,7 +8,11 @@ import functools
 import math
 import struct
 
-from balance_controller._wire import SECOND, decode_command
+import numpy as np
+from numpy.typing import NDArray
+
+from balance_controller._checks import Array
+from balance_controller._wire import SECOND, decode_command, decode_target
 from balance_controller.control import Status
 
 # Places in Sample.fields, which are those of BalanceCommand after its header.
@@ -19,6 +23,9 @@ IN_CONTROL = tuple(status.value for status in Status if status.in_control)
 
 _STATUSES = frozenset(status.value for status in Status)
 _STARTS = {b"\0\0": struct.Struct(">4xiI"), b"\0\1": struct.Struct("<4xiI")}
+_ODOMETRY_BYTES = 680  # of the pose and the twist with their covariances, which end the message
+_ODOMETRY = {order: struct.Struct(f"{start.format[0]}7d288x3d") for order, start in _STARTS.items()}
+_NO_STATE = (math.nan,) * 10
 
 
 @dataclasses.dataclass(slots=True)
@@ -49,6 +56,28 @@ def read_sample(data: bytes, reason: str = "") -> Sample:
     if fields[STATUS] not in _STATUSES:
         raise ValueError(f"{fields[STATUS]} is no status")
     return Sample(stamp_of(data), frame, fields, reason)
+
+
+def read_states(messages: list[bytes]) -> tuple[Array, NDArray[np.int64]]:
+    """Return position, orientation and twist, (n, 10), and the stamp of each Odometry.
+
+    A row is NaN where the message is too short to be one.
+    """
+    numbers: list[float] = []
+    for data in messages:
+        start = len(data) - (len(data) - 4) % 8 - _ODOMETRY_BYTES  # DDS may pad a message
+        layout = _ODOMETRY.get(data[:2])
+        numbers += layout.unpack_from(data, start) if layout and start > 16 else _NO_STATE
+    stamps = np.fromiter(map(stamp_of, messages), np.int64, len(messages))
+    return np.fromiter(numbers, float).reshape(-1, 10), stamps
+
+
+def read_point(data: bytes) -> tuple[float, ...]:
+    """Return the point of a PointStamped or a PoseStamped; NaN if it is unreadable."""
+    try:
+        return decode_target(data)[2]
+    except ValueError:
+        return _NO_STATE[:3]
 
 
 @functools.lru_cache(maxsize=16)

@@ -4,9 +4,10 @@ import importlib
 from typing import Any
 
 from balance_controller.bags.replay._clock import CLOCKS, choose_clock
+from balance_controller.bags.replay._outcome import Choices, Outcome
 from balance_controller.bags.replay._results import BAG, TABLE, recorded
 from balance_controller.bags.replay._schedule import steps
-from balance_controller.bags.replay._session import Choices, Outcome, Session
+from balance_controller.bags.replay._session import Session
 from balance_controller.bags.replay._topics import (
     INPUT_NAMES,
     REPLAYED_COMMAND,

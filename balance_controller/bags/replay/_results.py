@@ -4,7 +4,8 @@ from collections.abc import Generator
 from pathlib import Path
 
 from balance_controller.bags.formats import Recorder, msgs
-from balance_controller.bags.replay._session import Outcome, Session
+from balance_controller.bags.replay._outcome import Outcome
+from balance_controller.bags.replay._session import Session
 from balance_controller.bags.replay._table import Table
 from balance_controller.bags.replay._topics import EARLIER_REPLAYED_COMMAND, REPLAYED_COMMAND
 

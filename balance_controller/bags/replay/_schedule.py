@@ -113,7 +113,13 @@ class _Waiting:
         now = tick.time
         lockstep = tick.state == self._last_state == now != 0
         for topic, queue in self._others.items():
+            if not queue:
+                continue
             if status == _WAITING and topic.type in _CONTACTS and self._withholds_contact():
+                continue
+            if topic.type == msgs.PARAMETERS:
+                while queue and _has_happened(queue[0], now, number):
+                    items.append(queue.popleft())
                 continue
             by_stamp = lockstep and topic.type != msgs.TARGET  # which comes from elsewhere
             while queue:
@@ -182,3 +188,8 @@ class _Waiting:
     def _check_covered(self, start: int, end: int) -> None:
         if end - start > SECOND:
             self._note("states go on for over a second without a tick (see --clock)")
+
+
+def _has_happened(event: Item, now: int, number: int) -> bool:
+    """Whether a parameter event precedes a tick: by its stamp, if that is on the same clock."""
+    return event.stamp < now if abs(event.stamp - now) < _NEAR else event.number < number

@@ -6,7 +6,7 @@ from typing import TextIO
 
 from balance_controller._wire import SECOND
 from balance_controller.bags.formats.sample import COMPUTE_TIME, COP, MARGIN, STATUS, STIFFNESS
-from balance_controller.bags.replay._session import Outcome
+from balance_controller.bags.replay._outcome import Outcome
 from balance_controller.control import Status
 
 _COLUMNS = (

@@ -8,6 +8,7 @@ from balance_controller.bags.formats import Bag, Topic, msgs
 NODE_NAME = "balance_controller"
 REPLAYED_COMMAND = "/replay/command"
 EARLIER_REPLAYED_COMMAND = "/replay/previous_command"
+_EVENTS = "/parameter_events"
 INPUT_NAMES = {
     msgs.STATE: "com_state",
     msgs.POLYGON: "contact_polygon",
@@ -28,7 +29,8 @@ class Topics:
     """The topics to read.
 
     Attributes:
-        inputs: At most one topic of each input type, and of Clock, by type.
+        inputs: At most one topic of each type: the node's inputs, /clock, /parameter_events and
+            the chosen footholds.
         recorded: The commands in the bag.
         replayed: The commands of the replay that wrote the bag, where it also holds `recorded`.
         node: The full name that the node had, as far as the topics tell.
@@ -59,7 +61,7 @@ def find_topics(
         bag: The bag.
         chosen: A topic for any of state, contact, target and command; "" for none.
         node: The node's full name, if the user gave it.
-        commands: Whether to look for commands.
+        commands: Whether to look for what the node published.
     """
     node = node and "/" + node.strip("/")
     finder = _Finder(bag, chosen, _namespace(node) if node else None)
@@ -71,6 +73,9 @@ def find_topics(
     found += finder.find("target", by_type=not (state and _usual(state[0])))
     found += [t for t in finder.candidates([msgs.FOOTHOLDS]) if _usual(t)][:1]
     found += [t for t in finder.candidates([msgs.CLOCK]) if t.name.strip("/") == "clock"][:1]
+    if commands:
+        found += [t for t in finder.candidates([msgs.FOOTHOLD]) if t.name.endswith("/foothold")][:1]
+        found += [t for t in finder.candidates([msgs.PARAMETERS]) if t.name == _EVENTS]
 
     recorded = replayed = None
     if commands:
@@ -130,7 +135,7 @@ class _Finder:
             owners = [robot for robot in robots if _absolute(topic.name).startswith(robot + "/")]
             if self.namespace not in robots or not owners:
                 return True
-            common = topic.type == msgs.CLOCK or topic.name == REPLAYED_COMMAND
+            common = topic.type in (msgs.CLOCK, msgs.PARAMETERS) or topic.name == REPLAYED_COMMAND
             return common or max(owners, key=len) == self.namespace
 
         return sorted(topic for topic in topics if topic.type in types and ours(topic))

@@ -1,5 +1,7 @@
 """Everything that the report shows, gathered tick by tick in bounded memory."""
 
+import collections
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -7,9 +9,12 @@ import numpy as np
 from balance_controller._checks import Array
 from balance_controller._wire import SECOND
 from balance_controller.bags.formats import msgs
-from balance_controller.bags.formats.sample import NO_FIELDS, STATUS
+from balance_controller.bags.formats.sample import NO_FIELDS, STATUS, Sample
 from balance_controller.bags.replay import Outcome, Session
+from balance_controller.bags.report._incident import Batch, Incidents
+from balance_controller.bags.report._motion import motion
 from balance_controller.bags.report._series import series
+from balance_controller.bags.report._steps import Steps
 from balance_controller.bags.report._thinning import Thinner
 from balance_controller.bags.report._verdict import Difference, Gaps, Verdict
 from balance_controller.contact import table_of
@@ -17,22 +22,36 @@ from balance_controller.control import Status
 
 MAX_CHANGES = 200
 _BATCH = 2048
+_NO_REASON = {
+    Status.OK: "in control",
+    Status.WAITING: "an input has not arrived yet",
+    Status.STALE: "an input is stale",
+    Status.NO_CONTACT: "no contact: the robot is airborne",
+    Status.INVALID_INPUT: "an input is invalid; the recorded inputs do not show which",
+}
 
 
 class Change(NamedTuple):
-    """A tick whose status is not that of the tick before."""
+    """A new status, named by `kind`, or else a warning or a change of a parameter."""
 
     time: float
-    status: Status
+    kind: str
     reason: str
 
 
 class Findings:
-    """Call `add` with every outcome of the session, then `finish`."""
+    """Call `add` with every outcome of the session, then `finish`.
+
+    Attributes:
+        obeyed: Whether the bag holds the commands that the robot got.
+        settings: Each time from which other settings held, with those.
+        warning: The first warning of a state that looks wrong.
+    """
 
     def __init__(self, session: Session) -> None:
-        self.session = session
+        self.session, self.obeyed = session, bool(session.topics.recorded)
         self.verdict, self.recorded, self.difference = Verdict(), Verdict(), Difference()
+        self.incidents, self.steps = Incidents(), Steps()
         settings = session.settings
         timeouts = dict.fromkeys((msgs.POLYGON, msgs.CLOUD), settings.contact_timeout)
         timeouts[msgs.STATE] = settings.state_timeout
@@ -41,16 +60,20 @@ class Findings:
             for kind, topic in session.topics.inputs.items()
             if kind in timeouts
         }
+        self.settings = [(0.0, settings)]
         self.changes: list[Change] = []
+        self.warning: Change | None = None
         self.change_count = self.first_stamp = 0
         self.duration, self.frame = 0.0, ""
         self.names: list[str] = []  # of the columns in `thinner`
         self.thinner = Thinner(0)
         self.last_status = Status.WAITING
-        self._times: list[int] = []
+        self._latest: collections.deque[Change] = collections.deque(maxlen=MAX_CHANGES)
+        self._seen: tuple[float, str] | None = None
+        self._in_force, self._flown = settings, session.flown
+        self._ticks: list[tuple[int, int, bytes, str, Array | None]] = []
         self._new: list[float] = []
         self._old: list[float] = []
-        self._contacts: list[Array | None] = []  # their tables: a Contact is 100 times larger
 
     def add(self, outcome: Outcome) -> None:
         """Take in one step."""
@@ -58,31 +81,28 @@ class Findings:
         for item in step.items:
             if gaps := self.gaps.get(item.topic):
                 gaps.add(item.stamp or item.received, step.elapsed)
+            elif item.topic.type == msgs.FOOTHOLD:
+                self.steps.read_foothold(step.elapsed / SECOND, item.data)
+        if outcome.changes:
+            self._reconfigure(step.elapsed / SECOND, outcome.changes)
         if command is None:
             return
-        if command.fields[STATUS] != self.last_status or not self.changes:
-            if not self.changes:
-                self.first_stamp = command.stamp
-            self.last_status = Status(int(command.fields[STATUS]))
-            self.frame = self.frame or command.frame
-            self.change_count += 1
-            if len(self.changes) < MAX_CHANGES:
-                change = Change(step.elapsed / SECOND, self.last_status, command.reason)
-                self.changes.append(change)
-        self._times.append(step.elapsed)
-        self._contacts.append(table_of(outcome.contact) if outcome.contact else None)
+        if (command.fields[STATUS], outcome.warning) != self._seen:
+            self._notice(step.elapsed / SECOND, command, outcome.warning)
+        contact = table_of(outcome.contact) if outcome.contact else None  # 100 times smaller
+        self._ticks.append((step.elapsed, command.stamp, outcome.state, outcome.warning, contact))
         self._new += command.fields
         if self.session.compares:
             self._old += recorded.fields if recorded else NO_FIELDS
-        if len(self._times) == _BATCH:
+        if len(self._ticks) == _BATCH:
             self._digest()
 
     def finish(self) -> None:
         """Take in what is still pending."""
-        if self._times:
-            self._digest()
+        self._digest()
         session, ticks = self.session, self.thinner.count
-        if session.computes and session.clock == "commands" and ticks > 10:
+        steady = len({settings.control_rate for _, settings in self.settings}) == 1
+        if session.computes and session.clock == "commands" and ticks > 10 and steady:
             rate = (ticks - 1) / max(self.duration - self.verdict.silence, 1e-9)
             if abs(rate / session.settings.control_rate - 1) > 0.2:
                 session.bag.note(
@@ -90,9 +110,44 @@ class Findings:
                     f"{session.settings.control_rate:g} Hz (see --clock)"
                 )
 
+    def reasons(self) -> list[Change]:
+        """Return the first changes, and the last ones before the fall or the end."""
+        return [*self.changes, *self._latest]
+
+    def _notice(self, time: float, command: Sample, warning: str) -> None:
+        if self._seen is None:
+            self.first_stamp = command.stamp
+        if self._seen is None or command.fields[STATUS] != self._seen[0]:
+            self.last_status = status = Status(int(command.fields[STATUS]))
+            self.frame = self.frame or command.frame
+            needed = "a step is needed: the capture margin is negative"
+            self._keep(Change(time, status.name, command.reason or _NO_REASON.get(status, needed)))
+        if warning and (self._seen is None or warning != self._seen[1]):
+            self._keep(Change(time, "Warning", warning))
+            self.warning = self.warning or Change(time, "Warning", warning)
+        self._seen = command.fields[STATUS], warning
+
+    def _reconfigure(self, time: float, changes: Sequence[str]) -> None:
+        self._digest()
+        self._in_force, self._flown = self.session.in_force, self.session.flown
+        if len(self.settings) < MAX_CHANGES:
+            self.settings.append((time, self._in_force))
+        for words in changes:
+            self._keep(Change(time, "Parameter", words))
+
+    def _keep(self, change: Change) -> None:
+        self.change_count += 1
+        if len(self.changes) < MAX_CHANGES:
+            self.changes.append(change)
+        elif self.incidents.fall is None:
+            self._latest.append(change)
+
     @np.errstate(all="ignore")  # a bag can hold any number
     def _digest(self) -> None:
-        times = np.array(self._times) / SECOND
+        if not self._ticks:
+            return
+        elapsed, stamps, states, warnings, contacts = map(list, zip(*self._ticks, strict=True))
+        times = np.array(elapsed) / SECOND
         new, old = np.fromiter(self._new, float).reshape(len(times), -1), None
         earlier = {self.verdict.first_loss, self.recorded.first_loss, None}
         self.verdict.add(times, new)
@@ -100,14 +155,24 @@ class Findings:
             old = np.fromiter(self._old, float).reshape(new.shape)
             self.recorded.add(times, old)
             self.difference.add(times, new, old)
-        curves = {"time": times} | series(new, old, self._contacts)
+        ticks = {"time": times} | motion(times, stamps, states, self._flown)
+        ticks["doubted"] = np.fromiter(map(bool, warnings), float)
+        ticks["jumped"] = ticks["doubted"]
+        if any(warnings):
+            ticks["jumped"] = np.array(["jump" in warning for warning in warnings], float)
+        ticks["contact"] = np.fromiter(contacts, object, len(contacts))
+        curves, ticks = series(ticks, new, old, contacts, self._in_force)
+        self.steps.follow(times, curves, contacts)
+        standing = self.incidents.fall is None
+        self.incidents.add(Batch(ticks, self._flown))
         if not self.names:
             self.names, self.thinner = list(curves), Thinner(len(curves))
-        losses = {self.verdict.first_loss, self.recorded.first_loss} - earlier
+        focuses = {self.verdict.first_loss, self.recorded.first_loss} - earlier
+        focuses |= {self.incidents.fall if standing else None}
         self.thinner.add(
             np.column_stack(list(curves.values())),
-            self._contacts,
-            [int(np.searchsorted(times, loss)) for loss in losses if loss is not None],
+            contacts,
+            [int(np.searchsorted(times, focus)) for focus in focuses if focus is not None],
         )
         self.duration = float(times[-1])
-        self._times, self._new, self._old, self._contacts = [], [], [], []
+        self._ticks, self._new, self._old = [], [], []

@@ -4,7 +4,6 @@ Whatever comes from a bag passes through `_table` or `escape`. The plots get num
 """
 
 import json
-import math
 import string
 from collections.abc import Iterable, Sequence
 from html import escape
@@ -17,37 +16,29 @@ from plotly.offline import get_plotlyjs
 from balance_controller._wire import SECOND
 from balance_controller.bags.replay import CLOCKS
 from balance_controller.bags.report._findings import Findings
-from balance_controller.bags.report._series import STATUS_ORDER
+from balance_controller.bags.report._plots import plot_data
 from balance_controller.bags.report._thinning import DETAIL
 from balance_controller.bags.report._verdict import Gaps, Peak, Verdict
 from balance_controller.control import Settings, Status
 from balance_controller.parameters import declarations
 
-_BOUNDS = (
-    "stiffness_min",
-    "stiffness_max",
-    "height_min",
-    "height_max",
-    "target_height",
-    "cop_margin",
-)
 
-
-def summary(findings: Findings) -> str:
-    """Return the headline and the notes."""
+def summary(findings: Findings, story: Sequence[str]) -> str:
+    """Return the headline, the story and the notes."""
     lines = [
         f"{findings.thinner.count} ticks in {findings.duration:.3f} s. {_headline(findings)[1]}"
     ]
+    lines += story
     lines += [_comparison(findings)] if findings.session.compares else []
     lines += [f"Note: {note}" for note in findings.session.bag.notes]
     return "\n".join("".join(c if c.isprintable() else "?" for c in line) for line in lines)
 
 
-def render(findings: Findings) -> str:
+def render(findings: Findings, story: Sequence[str]) -> str:
     """Return the whole page."""
     session, assets = findings.session, resources.files(__package__)
     tone, headline = _headline(findings)
-    changes = [(f"{c.time:.3f} s", c.status.name, c.reason) for c in findings.changes]
+    changes = [(f"{c.time:.3f} s", c.kind, c.reason) for c in findings.changes]
     if findings.change_count > len(changes):
         changes.append(("", f"and {findings.change_count - len(changes)} more", ""))
     parameters = [
@@ -60,6 +51,7 @@ def render(findings: Findings) -> str:
         origin=escape(_origin(findings)),
         tone=tone,
         headline=escape("Replayed: " * session.compares + headline),
+        story="".join(f"<li>{escape(sentence)}</li>" for sentence in story),
         comparison=escape(_comparison(findings) if session.compares else ""),
         notes="".join(f"<li>{escape(note)}</li>" for note in session.bag.notes),
         verdict=_verdict_table(findings),
@@ -67,10 +59,10 @@ def render(findings: Findings) -> str:
             ("Input", "Messages", "Longest gap", "Gaps over the time-out"),
             [(topic.name, *_gap_cells(gaps)) for topic, gaps in findings.gaps.items()],
         ),
-        changes=_table(("Time", "Status", "Cause"), changes),
+        changes=_table(("Time", "Change", "Cause"), changes),
         parameters=_table(("Parameter", "Value", "Unit"), parameters),
         thinning=escape(_thinning(findings)),
-        data=json.dumps(_plot_data(findings), separators=(",", ":"), allow_nan=False),
+        data=json.dumps(plot_data(findings), separators=(",", ":"), allow_nan=False),
         style=assets.joinpath("report.css").read_text("utf-8"),
         plotly=get_plotlyjs(),
         script=assets.joinpath("report.js").read_text("utf-8"),
@@ -92,10 +84,12 @@ def _headline(findings: Findings) -> tuple[str, str]:
         return "bad", f"Capturability was lost at {verdict.first_loss:.3f} s; {ending}."
     if not verdict.ticks[Status.OK]:
         status = Status(int(verdict.ticks.argmax()))
-        cause = next((c.reason for c in findings.changes if c.status is status and c.reason), "")
+        cause = next((c.reason for c in findings.changes if c.kind == status.name), "")
         return "bad", f"Never in control: mostly {status.name}{cause and f' ({cause})'}."
     faults = [s.name for s in Status if verdict.ticks[s] and s not in (Status.OK, Status.WAITING)]
     faults += ["a pause in the commands"] if verdict.silence else []
+    if findings.warning:
+        return "mixed", f"The CoM state looks wrong from {findings.warning.time:.3f} s."
     if faults:
         return "mixed", f"Capturable while in control, but interrupted by {', '.join(faults)}."
     return (
@@ -111,10 +105,15 @@ def _comparison(findings: Findings) -> str:
     text = f"The replayed commands differ from the recorded ones from {difference.first:.3f} s"
     if difference.cop.time is not None:
         text += (
-            f", by up to {difference.stiffness.value:.3g} 1/s² in stiffness and "
-            f"{difference.cop.value * 1e3:.3g} mm in CoP"
+            f", by up to {_amount(difference.stiffness.value)} 1/s² in stiffness and "
+            f"{_amount(difference.cop.value * 1e3)} mm in CoP"
         )
     return f"{text}; the status differs in {difference.statuses} of {findings.thinner.count} ticks."
+
+
+def _amount(value: float) -> str:
+    """Return three digits and no exponent. What is under a thousandth is as good as none."""
+    return np.format_float_positional(round(value, 3), 3, fractional=False, trim="-")
 
 
 def _origin(findings: Findings) -> str:
@@ -184,7 +183,7 @@ def _thinning(findings: Findings) -> str:
     return (
         f"Of every {findings.thinner.span} ticks, those with the least and the greatest value of "
         f"a curve are drawn; every tick is drawn within {DETAIL} of the first loss of "
-        "capturability and of the end."
+        "capturability, of a fall and of the end."
     )
 
 
@@ -192,26 +191,3 @@ def _table(head: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     lines = ["".join(f"<th>{escape(cell)}</th>" for cell in head)]
     lines += ["".join(f"<td>{escape(cell)}</td>" for cell in row) for row in rows]
     return "<table>" + "".join(f"<tr>{line}</tr>\n" for line in lines) + "</table>"
-
-
-def _plot_data(findings: Findings) -> dict[str, object]:
-    rows = findings.thinner.rows()
-    with np.errstate(all="ignore"):
-        values = rows["values"].round(6)
-    curves = {
-        name: [value if math.isfinite(value) else None for value in column.tolist()]
-        for name, column in zip(findings.names, values.T, strict=True)
-        if np.isfinite(column).any()
-    }
-    contacts = {id(contact): contact for contact in rows["extra"] if contact is not None}
-    numbers = {key: number for number, key in enumerate(contacts)}
-    polygons = [contact[2:, :2].round(4).T.tolist() for contact in contacts.values()]
-    losses = {findings.verdict.first_loss, findings.recorded.first_loss}
-    return {
-        "curves": curves,
-        "polygons": polygons,
-        "polygon_of": [numbers.get(id(contact), -1) for contact in rows["extra"]],
-        "statuses": [status.name for status in STATUS_ORDER],
-        "bounds": {name: getattr(findings.session.settings, name) for name in _BOUNDS},
-        "losses": sorted(loss for loss in losses if loss is not None),
-    }

@@ -7,8 +7,10 @@ from numpy.typing import NDArray
 
 from balance_controller._checks import Array
 from balance_controller.bags.formats import sample as column
+from balance_controller.bags.report._incident import Columns
+from balance_controller.bags.report._motion import acceleration
 from balance_controller.bags.report._verdict import in_control
-from balance_controller.control import Status
+from balance_controller.control import Settings, Status
 
 # From the bottom of the plot up. Thinning keeps the extremes, so the worst comes last.
 STATUS_ORDER = (
@@ -19,21 +21,66 @@ STATUS_ORDER = (
     Status.INVALID_INPUT,
     Status.NOT_CAPTURABLE,
 )
-_COMPARED = ("status", "stiffness", "cop_x", "cop_y", "cop_inside", "margin", "compute_time")
+_COMPARED = (
+    "status",
+    "stiffness",
+    "cop_x",
+    "cop_y",
+    "cop_inside",
+    "margin",
+    "compute_time",
+    "force_x",
+    "force_y",
+    "force_z",
+)
 _NOWHERE = np.full((3, 3), np.nan)
 
 
-def series(new: Array, old: Array | None, contacts: list[Array | None]) -> dict[str, Array]:
-    """Return each curve by name. NaN stands where a value has no meaning.
+def series(
+    ticks: Columns, new: Array, old: Array | None, contacts: list[Array | None], settings: Settings
+) -> tuple[Columns, Columns]:
+    """Return each curve by name, and `ticks` with what a story needs. NaN stands for no meaning.
 
-    A contact is a table of its normal, its centroid and its corners, a row each.
+    Args:
+        ticks: The time and the motion of each tick.
+        new: The commands to show.
+        old: The recorded ones beside them, which the story is then about.
+        contacts: Tables of a normal, a centroid and the corners, a row each.
+        settings: Those in force.
     """
     polygons = _Polygons(contacts)
-    curves = _of_commands(new, polygons) | polygons.extents()
+    told, extents = _of_commands(new, polygons, settings.mass), polygons.extents()
+    curves = {"time": ticks["time"]} | told | extents
+    force = acceleration(ticks["time"], ticks["measured"], ticks["velocity"])
+    force[:, 2] += settings.gravity
+    curves |= _by_axis("velocity", ticks["velocity"])
+    curves |= _by_axis("achieved_force", settings.mass * force)
+    curves["doubted"] = np.where(ticks["doubted"], curves["status"], np.nan)
     if old is not None:
-        recorded = _of_commands(old, polygons)
-        curves |= {f"recorded_{name}": recorded[name] for name in _COMPARED}
-    return curves
+        told = _of_commands(old, polygons, settings.mass)
+        curves |= {f"recorded_{name}": told[name] for name in _COMPARED}
+    commands = new if old is None else old
+    box = np.column_stack([extents[name] for name in ("x_min", "y_min", "x_max", "y_max")])
+    # The CoM is shown without control too, for that is when a robot falls.
+    measured = np.isfinite(ticks["position"]).all(axis=1, keepdims=True)
+    active = in_control(commands)[:, None]
+    com = np.where(measured, ticks["position"], np.where(active, commands[:, column.COM], np.nan))
+    for name, values in (_by_axis("com", com[:, :2]) | {"height": polygons.height(com)}).items():
+        curves[name] = np.where(in_control(new), curves[name], values)
+    return curves, ticks | {
+        "status": commands[:, column.STATUS],
+        "age": commands[:, column.STATE_AGE],
+        "thrust": np.column_stack([told[f"force_{axis}"] for axis in "xyz"]) / settings.mass,
+        "normal": polygons.normals,
+        "box": box,
+        "height": polygons.height(com),
+        "beside": np.hypot(*(com[:, :2] - com[:, :2].clip(box[:, :2], box[:, 2:])).T),
+        **{name: told[name] for name in ("stiffness", "margin", "cop_inside")},
+    }
+
+
+def _by_axis(name: str, vectors: Array) -> Columns:
+    return {f"{name}_{axis}": values for axis, values in zip("xyz", vectors.T, strict=False)}
 
 
 class _Polygons:
@@ -43,7 +90,7 @@ class _Polygons:
         tables = [_NOWHERE if contact is None else contact for contact in contacts]
         rows, lengths = np.concatenate(tables), np.array(list(map(len, tables)))
         tops = lengths.cumsum() - lengths
-        self._normals, self._centres = rows[tops], rows[tops + 1]
+        self.normals, self._centres = rows[tops], rows[tops + 1]
 
         self._sizes = lengths - 2
         self._starts = self._sizes.cumsum() - self._sizes
@@ -59,7 +106,7 @@ class _Polygons:
 
     def height(self, points: Array) -> Array:
         """Return how far each point is above its plane, vertically."""
-        return np.asarray(((points - self._centres) * self._normals).sum(1) / self._normals[:, 2])
+        return np.asarray(((points - self._centres) * self.normals).sum(1) / self.normals[:, 2])
 
     def inside(self, points: Array) -> Array:
         """Return each point's distance to the outline, seen from above; negative outside."""
@@ -75,13 +122,13 @@ class _Polygons:
         return np.repeat(per_tick, self._sizes, axis=0)
 
 
-def _of_commands(commands: Array, polygons: _Polygons) -> dict[str, Array]:
+def _of_commands(commands: Array, polygons: _Polygons, mass: float) -> Columns:
     active = np.where(in_control(commands)[:, None], commands, np.nan)
     status = np.full(len(commands), np.nan)
     for level, value in enumerate(STATUS_ORDER):
         status[commands[:, column.STATUS] == value] = level
     compute_time = commands[:, column.COMPUTE_TIME]
-    points = {"cop": column.COP, "com": column.COM, "capture": column.CAPTURE_POINT}
+    leg = active[:, column.COM] - active[:, column.COP]
     return {
         "status": status,
         "stiffness": active[:, column.STIFFNESS],
@@ -90,8 +137,8 @@ def _of_commands(commands: Array, polygons: _Polygons) -> dict[str, Array]:
         "cop_inside": polygons.inside(active[:, column.COP]),
         "state_age": commands[:, column.STATE_AGE] * 1e3,
         "compute_time": np.where(compute_time > 0, compute_time * 1e6, np.nan),
-    } | {
-        f"{name}_{axis}": active[:, place][:, index]
-        for name, place in points.items()
-        for index, axis in enumerate("xy")
+        **_by_axis("cop", active[:, column.COP][:, :2]),
+        **_by_axis("com", active[:, column.COM][:, :2]),
+        **_by_axis("capture", active[:, column.CAPTURE_POINT][:, :2]),
+        **_by_axis("force", mass * active[:, column.STIFFNESS, None] * leg),
     }

@@ -10,6 +10,7 @@ from balance_controller.bags.formats import Bag, bag_path
 from balance_controller.bags.replay import BAG, TABLE, Choices, Outcome, Session, recorded
 from balance_controller.bags.report._findings import Findings
 from balance_controller.bags.report._page import render, summary
+from balance_controller.bags.report._story import tell
 
 REPORT = "report.html"
 
@@ -60,5 +61,6 @@ def _write_page(session: Session, outcomes: Iterable[Outcome], page: Path) -> st
     for outcome in outcomes:
         findings.add(outcome)
     findings.finish()
-    page.write_text(render(findings), encoding="utf-8", errors="replace")
-    return summary(findings)
+    story = tell(findings).sentences
+    page.write_text(render(findings, story), encoding="utf-8", errors="replace")
+    return summary(findings, story)

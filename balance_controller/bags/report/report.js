@@ -3,15 +3,17 @@
 const data = JSON.parse(document.getElementById("data").textContent);
 const { curves, bounds } = data;
 const time = curves.time;
-const COLOURS = { command: "#0b63c5", recorded: "#e08300", com: "#222", capture: "#0a9870" };
-const POLYGON = { fill: "rgba(120, 135, 155, 0.18)", edge: "#8793a3" };
-const LIMIT = "#c22f2f";
+const COLOURS = data.colours;
+const POLYGON = { fill: `${COLOURS.contact}2e`, edge: COLOURS.contact };
+const LIMIT = COLOURS.limit;
+const FAINT = "55"; // the opacity of a recorded curve, which has the colour of the replayed one
 const CONFIG = {
   responsive: true,
   displaylogo: false,
   doubleClick: "autosize",
   modeBarButtons: [["zoom2d", "pan2d", "autoScale2d", "toImage"]],
 };
+const MAX_NUMBERED = 60;
 const compares = "recorded_status" in curves;
 
 function curve(key, name, color, style = {}) {
@@ -20,17 +22,64 @@ function curve(key, name, color, style = {}) {
 }
 
 // The recorded curve is the wider and lies below, so that both show where they agree.
-function command(key, name, style = {}) {
+function command(key, name, color, style = {}) {
   return [
-    ...curve(`recorded_${key}`, `${name}, recorded`, COLOURS.recorded, { width: 3, ...style }),
-    ...curve(key, compares ? `${name}, replayed` : name, COLOURS.command, style),
+    ...curve(`recorded_${key}`, `${name}, recorded`, color + FAINT, { width: 5, ...style }),
+    ...curve(key, compares ? `${name}, replayed` : name, color, style),
   ];
 }
 
-function level(value, name, color = LIMIT) {
-  const line = { color, width: 1, dash: "dash" };
-  const x = [time[0], time.at(-1)];
-  return { x, y: [value, value], name, mode: "lines", line, hoverinfo: "skip" };
+function level(values, name, color = LIMIT, times = [time[0]]) {
+  const line = { color, width: 1, dash: "dash", shape: "hv" };
+  const [x, y] = [[...times, time.at(-1)], [...values, values.at(-1)]];
+  return { x, y, name, mode: "lines", line, hoverinfo: "skip" };
+}
+
+function bound(name, color = LIMIT) {
+  return level(bounds[name], name, color, bounds.time);
+}
+
+// Footholds and touchdowns are rows of a time, x and y. `across` and `up` pick two of these.
+function steps(across, up, [start, end] = [-Infinity, Infinity]) {
+  return [
+    ["footholds", "foothold", "x-thin", COLOURS.foothold],
+    ["touchdowns", "touchdown", "square-open", COLOURS.other],
+  ].flatMap(([key, name, symbol, color]) => {
+    const marks = data[key]
+      .map((mark, index) => [...mark, index + 1])
+      .filter(([moment]) => start <= moment && moment <= end);
+    if (!marks.length) return [];
+    const numbered = key === "touchdowns" && across !== 0 && marks.length <= MAX_NUMBERED;
+    return {
+      x: marks.map((mark) => mark[across]),
+      y: marks.map((mark) => mark[up]),
+      text: numbered ? marks.map((mark) => mark.at(-1)) : undefined,
+      textposition: "top center",
+      name,
+      mode: numbered ? "markers+text" : "markers",
+      marker: { symbol, color, size: 8, line: { color, width: 2 } },
+    };
+  });
+}
+
+function named(labels) {
+  return {
+    tickvals: labels.map((_, index) => index),
+    ticktext: labels,
+    tickfont: { size: 10 },
+    range: [-0.3, labels.length - 0.7],
+    fixedrange: true,
+  };
+}
+
+function force(axis) {
+  return {
+    title: `Force along ${axis} (N)`,
+    traces: [
+      ...curve(`achieved_force_${axis}`, "achieved", COLOURS.other, { width: 1 }),
+      ...command(`force_${axis}`, "commanded", COLOURS.force),
+    ],
+  };
 }
 
 // One closed outline for each stretch of contact, so that a flight stays blank.
@@ -54,9 +103,10 @@ function along(axis) {
     title: `Along ${axis} (m)`,
     traces: [
       ...extent(axis),
-      ...command(`cop_${axis}`, "CoP"),
+      ...command(`cop_${axis}`, "CoP", COLOURS.cop),
       ...curve(`capture_${axis}`, "capture point", COLOURS.capture),
       ...curve(`com_${axis}`, "CoM", COLOURS.com),
+      ...steps(0, axis === "x" ? 1 : 2),
     ],
   };
 }
@@ -64,46 +114,43 @@ function along(axis) {
 const PANELS = [
   {
     title: "Status",
-    traces: command("status", "status", { shape: "hv" }),
-    yaxis: {
-      tickvals: data.statuses.map((_, index) => index),
-      ticktext: data.statuses,
-      tickfont: { size: 10 },
-      range: [-0.3, data.statuses.length - 0.7],
-      fixedrange: true,
-    },
+    traces: [
+      ...curve("doubted", "the CoM state looks wrong", LIMIT + FAINT, { width: 12, shape: "hv" }),
+      ...command("status", "status", COLOURS.other, { shape: "hv" }),
+    ],
+    yaxis: named(data.statuses),
   },
   {
     title: "Capture margin (m)",
-    traces: command("margin", "margin"),
-    levels: [level(0, "step needed")],
+    traces: command("margin", "margin", COLOURS.capture),
+    levels: [level([0], "step needed")],
   },
   along("x"),
   along("y"),
   {
+    title: "Velocity of the CoM (m/s)",
+    traces: Object.entries({ x: "solid", y: "dash", z: "dot" }).flatMap(([axis, dash]) =>
+      curve(`velocity_${axis}`, axis, COLOURS.com, { dash }),
+    ),
+  },
+  {
     title: "CoP within the polygon: distance to the edge (m)",
-    traces: command("cop_inside", "CoP"),
-    levels: [level(0, "edge"), level(bounds.cop_margin, "cop_margin", POLYGON.edge)],
+    traces: command("cop_inside", "CoP", COLOURS.cop),
+    levels: [level([0], "edge"), bound("cop_margin", POLYGON.edge)],
   },
   {
     title: "Stiffness λ (1/s²)",
-    traces: command("stiffness", "λ"),
-    levels: [
-      level(bounds.stiffness_min, "stiffness_min"),
-      level(bounds.stiffness_max, "stiffness_max"),
-    ],
+    traces: command("stiffness", "λ", COLOURS.stiffness),
+    levels: [bound("stiffness_min"), bound("stiffness_max")],
   },
   {
     title: "Height of the CoM above the contact (m)",
     traces: curve("height", "height", COLOURS.com),
-    levels: [
-      level(bounds.height_min, "height_min"),
-      level(bounds.height_max, "height_max"),
-      level(bounds.target_height, "target_height", POLYGON.edge),
-    ],
+    levels: [bound("height_min"), bound("height_max"), bound("target_height", POLYGON.edge)],
   },
-  { title: "Age of the state (ms)", traces: curve("state_age", "age", COLOURS.com) },
-  { title: "Compute time (µs)", traces: command("compute_time", "tick") },
+  ...["x", "y", "z"].map(force),
+  { title: "Age of the state (ms)", traces: curve("state_age", "age", COLOURS.other) },
+  { title: "Compute time (µs)", traces: command("compute_time", "tick", COLOURS.other) },
 ].filter((panel) => panel.traces.length);
 
 function layout(extra) {
@@ -124,8 +171,8 @@ function firstAtOrAfter(moment) {
 
 const above = document.getElementById("above");
 const PATHS = [
-  ["recorded_cop", "CoP, recorded", COLOURS.recorded],
-  ["cop", compares ? "CoP, replayed" : "CoP", COLOURS.command],
+  ["recorded_cop", "CoP, recorded", COLOURS.cop + FAINT],
+  ["cop", compares ? "CoP, replayed" : "CoP", COLOURS.cop],
   ["capture", "capture point", COLOURS.capture],
   ["com", "CoM", COLOURS.com],
 ].filter(([key]) => `${key}_x` in curves && `${key}_y` in curves);
@@ -139,8 +186,9 @@ function showPaths() {
     y: curves[`${key}_y`].slice(start, end + 1),
     name,
     mode: "lines",
-    line: { color, width: 1 },
+    line: { color, width: key === "recorded_cop" ? 4 : 1 },
   }));
+  paths.push(...steps(1, 2, zoom ?? undefined));
   const loss = data.losses.map(firstAtOrAfter).find((index) => start <= index && index <= end);
   showMoment(loss ?? end);
 }
@@ -184,7 +232,7 @@ function fitted(panel) {
   const [start, end] = zoom ?? [-Infinity, Infinity];
   const values = panel.traces
     .flatMap(({ x, y }) => y.filter((_, index) => start <= x[index] && x[index] <= end))
-    .concat((panel.levels ?? []).map(({ y }) => y[0]))
+    .concat((panel.levels ?? []).flatMap(({ y }) => y))
     .filter(Number.isFinite);
   const low = values.reduce((a, b) => Math.min(a, b), values[0] ?? 0);
   const high = values.reduce((a, b) => Math.max(a, b), low);

@@ -1,0 +1,53 @@
+"""The numbers that the page's script draws."""
+
+from typing import Any
+
+import numpy as np
+
+from balance_controller._checks import Array
+from balance_controller._colours import COLOURS
+from balance_controller.bags.report._findings import Findings
+from balance_controller.bags.report._series import STATUS_ORDER
+
+_BOUNDS = (
+    "stiffness_min",
+    "stiffness_max",
+    "height_min",
+    "height_max",
+    "target_height",
+    "cop_margin",
+)
+
+
+def plot_data(findings: Findings) -> dict[str, object]:
+    """Return the curves and the marks, ready for JSON."""
+    rows = findings.thinner.rows()
+    curves = {
+        name: _numbers(column, 1 if "force" in name else 6)
+        for name, column in zip(findings.names, rows["values"].T, strict=True)
+        if np.isfinite(column).any()
+    }
+    contacts = {id(contact): contact for contact in rows["extra"] if contact is not None}
+    numbers = {key: number for number, key in enumerate(contacts)}
+    polygons = [contact[2:, :2].round(4).T.tolist() for contact in contacts.values()]
+    losses = {findings.verdict.first_loss, findings.recorded.first_loss}
+    times, settings = zip(*findings.settings, strict=True)
+    return {
+        "curves": curves,
+        "polygons": polygons,
+        "polygon_of": [numbers.get(id(contact), -1) for contact in rows["extra"]],
+        "statuses": [status.name for status in STATUS_ORDER],
+        "bounds": {"time": times}
+        | {name: [getattr(s, name) for s in settings] for name in _BOUNDS},
+        "losses": sorted(loss for loss in losses if loss is not None),
+        "footholds": list(findings.steps.footholds),
+        "touchdowns": list(findings.steps.touchdowns),
+        "colours": COLOURS,
+    }
+
+
+@np.errstate(all="ignore")
+def _numbers(column: Array, decimals: int) -> list[Any]:
+    """Return a column with None where it is not finite."""
+    rounded = column.round(decimals)
+    return list(np.where(np.isfinite(rounded), rounded.astype(object), np.array(None)))
