@@ -12,6 +12,7 @@ from balance_controller.contact import Contact, patch_of
 from balance_controller.control._command import Command, Status, no_control
 from balance_controller.control._law import Law
 from balance_controller.control._lookahead import roll_out
+from balance_controller.control._response import Response
 from balance_controller.control._settings import Settings
 
 
@@ -72,6 +73,10 @@ class BalanceController:
 
     def _reset(self) -> None:
         self._law = Law(self._settings, self._plan, 1.0 / self._settings.control_rate)
+
+    def _heed(self, response: Response) -> None:
+        """Allow for how the robot follows its commands, until the next reset."""
+        self._law.leg.response = response
 
     def _configure(self, settings: Settings) -> None:
         """Change the settings without a jump. If that fails, nothing has changed."""

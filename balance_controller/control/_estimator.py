@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from balance_controller._checks import Array
 from balance_controller.control._motion import History
+from balance_controller.control._response import Response
 from balance_controller.control._settings import Settings
 
 Triple = Sequence[float]
@@ -24,6 +25,7 @@ class Estimator:
 
     def __init__(self, settings: Settings) -> None:
         self._history = History()
+        self.response = Response(self._history)
         self._stamp: int | None = None
         self._position: Triple = ()
         self._velocity: Triple = ()
@@ -34,6 +36,8 @@ class Estimator:
 
     def configure(self, settings: Settings) -> None:
         self._settings, self._delay = settings, round(1e9 * settings.actuation_delay)
+        self._history.configure(settings)
+        self.response.configure(settings)
         self._plain = not (settings.velocity_filter or settings.estimator_time)
         if not settings.estimator_time:
             self.offset, self.force_scale = (0.0, 0.0), 1.0
@@ -44,15 +48,17 @@ class Estimator:
         observed = velocity
         if not self._plain:
             position = (position[0] + self.offset[0], position[1] + self.offset[1], position[2])
-            if last is not None and 0 <= stamp - last <= 1e9 * self._settings.state_timeout:
-                velocity, observed = self._correct(last, stamp, velocity)
+        self.response.observe(stamp, position, velocity)
+        timeout = 1e9 * self._settings.state_timeout
+        if not self._plain and last is not None and 0 <= stamp - last <= timeout:
+            velocity, observed = self._correct(last, stamp, velocity)
         self._position, self._velocity, self._observed = position, velocity, observed
 
     def predict(self, now: int) -> tuple[Triple, Triple]:
-        """Return the position and velocity at the time that a command sent `now` takes effect."""
-        return self._history.predict(
-            self._position, self._velocity, self._stamp, now + self._delay, self._settings.gravity
-        )
+        """Return the position and velocity that a command sent `now` is to be computed for."""
+        start = now + self._delay
+        state = self._history.predict(self._position, self._velocity, self._stamp, start)
+        return self._history.lead(start) if self._settings.actuation_lag else state
 
     def record(self, now: int, stiffness: float, cop: Array) -> None:
         """Note the command sent `now`."""
@@ -65,9 +71,7 @@ class Estimator:
     def _correct(self, last: int, stamp: int, measured: Triple) -> tuple[Triple, Triple]:
         """Return the filtered and the observer's velocity. Both follow the commands with no lag."""
         s, elapsed = self._settings, 1e-9 * (stamp - last)
-        expected: Triple = self._history.predict(
-            self._position, self._velocity, last, stamp, s.gravity
-        )[1]
+        expected: Triple = self._history.predict(self._position, self._velocity, last, stamp)[1]
         filtered = observed = measured
         if s.velocity_filter:
             keep = math.exp(-elapsed / s.velocity_filter)

@@ -1,5 +1,5 @@
 # cython: language_level=3
-"""The control laws: from a stance to λ and a CoP. docs/method.md explains them."""
+"""The control laws: from a stance to λ and a CoP. docs/method.md derives them."""
 
 from __future__ import annotations
 
@@ -24,18 +24,30 @@ from cython.cimports.balance_controller._geometry.points import (
     vector,
 )
 from cython.cimports.balance_controller._geometry.polygon import Polygon
+from cython.cimports.balance_controller.control._leg import Leg
 from cython.cimports.balance_controller.control._stance import Stance
 from cython.cimports.libc.math import INFINITY, exp, fabs, sqrt
 
 from balance_controller.control._settings import Settings
 
-REST_TIME = cython.declare(cython.double, 0.2)  # s: time constant of the point of rest
-REST_SHARE = cython.declare(cython.double, 0.9)  # of the polygon, that the CoM may rest above
+REST_TIME = cython.declare(cython.double, 0.2)  # s: a new target asks for no jump of the force
+REST_SHARE = cython.declare(cython.double, 0.9)  # of the polygon: the CoP can pass the CoM at rest
+JUMP = cython.declare(cython.double, 0.0316)  # m: no CoM goes so far in a tick, so it is another
+JUMP_TIME = cython.declare(cython.double, 0.1)  # s: a change of velocity counts for its way in this
 NOISE_SPEED = cython.declare(cython.double, 0.03)  # m/s: the height answers nothing slower
+SURE_SPEED = cython.declare(cython.double, 0.05)  # m/s: and in full from this speed up
 FULL_SPEED = cython.declare(cython.double, 0.6)  # m/s: the speed out of an edge that is worth all τ
-RELEASE_TIME = cython.declare(cython.double, 0.05)  # s: how fast the height's help fades
-BRAKING_TIME = cython.declare(cython.double, 0.025)  # s: how gently the height meets a limit
-CLOSE_CALL = cython.declare(cython.double, 0.01)  # m: under this margin it is less gentle
+LAG_LOSS = cython.declare(cython.double, 5.0)  # a lag T leaves 1 / (1 + this ω T) of the τ to gain
+KEPT_SHARE = cython.declare(cython.double, 0.5)  # of the margin, that ξ keeps from the edge
+KEPT_DEPTH = cython.declare(cython.double, 1e-3)  # m: or this, from which ξ returns within seconds
+LEAST_RESERVE = cython.declare(cython.double, 0.05)  # of the τ that `gain_min` keeps: never 0 / 0
+WIDEST_BAND = cython.declare(cython.double, 0.1)  # `gain_min` − 1 counts for that up to here
+TAKE_OVER = cython.declare(cython.double, 0.25)  # the effort from which λ is all the plan's
+CORNER_PULL = cython.declare(cython.double, 6.0)  # deviations of ξ: two, across a ray at 20°
+HALVINGS = cython.declare(cython.int, 32)  # find τ to 1e-10 s, so that λ shows no steps
+ON_EDGE = cython.declare(cython.double, 1e-9)  # m: rounding, in a CoP that is on a line or a point
+LEAST_MARGIN = cython.declare(cython.double, 1e-6)  # m: a margin whose sign rounding cannot change
+AT_COP = cython.declare(cython.double, 1e-12)  # m: a shorter arm has no direction
 POINT_FOOT = cython.declare(cython.double, 1e-3)  # m: how near paper_2d must aim at its CoP
 
 
@@ -46,12 +58,12 @@ class Law:
         self.stance, self.plan = Stance(settings, period), plan
         self.strategy, self.target_height = settings.strategy, settings.target_height
         self.gain, self.gain_min = settings.cop_gain, settings.cop_gain_min
-        self.follow, self.release = 1.0 - exp(-period / REST_TIME), exp(-period / RELEASE_TIME)
+        self.leg, self.follow = Leg(settings, self.stance), 1.0 - exp(-period / REST_TIME)
 
     def resume(self, other: Law) -> None:
         """Go on from where `other` is."""
         self.started, self.engaged, self.rest_com = other.started, other.engaged, other.rest_com
-        self.harder, self.softer, self.leeway = other.harder, other.softer, other.leeway
+        self.leg.last, self.leg.response = other.leg.last, other.leg.response
         self.last_position, self.last_velocity = other.last_position, other.last_velocity
 
     def step(self, patch: Patch, position: object, velocity: object, target: object) -> Any:
@@ -71,16 +83,18 @@ class Law:
         # A state that does not follow from the last one starts afresh.
         jump: Vector = offset(position, self.last_position)
         kick: Vector = offset(velocity, self.last_velocity)
-        follows: cython.bint = self.started and inner(jump, jump) + 0.01 * inner(kick, kick) < 1e-3
+        first: cython.bint = not self.started
+        gap: float = inner(jump, jump) + JUMP_TIME**2 * inner(kick, kick)
+        follows: cython.bint = not first and gap < JUMP**2
         self.last_position, self.last_velocity = position, velocity
         self.started = self.stance.place(patch, position, velocity)
         if not self.started:
             return False
         if not follows:
-            self.engaged = self.harder = self.softer = self.leeway = 0.0
+            self.engaged = 0.0
         self.choose_rest(target, follows and self.strategy == "full")
         if self.strategy == "full":
-            self.full()
+            self.full(first, not follows)
         elif self.strategy == "paper_3d":
             self.paper_3d()
         else:
@@ -127,93 +141,100 @@ class Law:
         self.stiffness = stance.limits.lower if rising else stance.limits.upper
         self.omega = sqrt(self.stiffness)
 
-    def full(self) -> cython.void:
+    def full(self, first: cython.bint, afresh: cython.bint) -> cython.void:
         """Use the CoP first, then the height, up to the limits of both."""
         stance: Stance = self.stance
-        polygon: Polygon = stance.capture
         stance.find_times()
         self.plan_height()
-        free: float = 1.0 / self.omega
-        natural: float = clip(free, stance.shortest, stance.longest)
-
-        # Noise must not shake the height. A recovery that has begun goes on to its end.
-        gate: float = clip(1.5 * (norm(stance.velocity) / NOISE_SPEED - 1.0), 0.0, 1.0)
-        self.engaged = max(self.engaged, gate)
-        stance.shortest += (1.0 - self.engaged) * (natural - stance.shortest)
-        stance.longest += (1.0 - self.engaged) * (natural - stance.longest)
+        tau_n: float = clip(1.0 / self.omega, stance.shortest, stance.longest)
+        self.narrow_times(tau_n)
         self.margin = stance.margin()
 
-        wanted: float = self.wanted_time(natural)
-        time: float = clip(wanted, stance.shortest, stance.longest)
-        # Whatever the price, keep some of the margin: on the very edge the CoM would stay there.
-        inside: Span = polygon.span(stance.com, stance.velocity, clip(0.5 * self.margin, 0.0, 1e-3))
-        low: float = max(inside.enter, stance.shortest)
-        high: float = min(inside.leave, stance.longest)
-        if low <= high and not low <= time <= high:
-            time = wanted = clip(time, low, high)
-        planned: float = self.stiffness
+        tau_w: float = self.keep_inside(self.wanted_time(tau_n))
+        tau: float = clip(tau_w, stance.shortest, stance.longest)
+        held: float = self.leg.hold(self.rest_height, afresh)
         extra: float = 0.0
-        if wanted != natural:
-            extra = self.help_with_height(natural, wanted, time) - planned
-        if self.margin < 0.0 or (wanted == natural and self.margin > 1e-6):
+        if tau_w != tau_n:
+            extra = self.help_with_height(held, tau_n, tau_w, tau) - held
+        if self.margin < 0.0 or (tau_w == tau_n and self.margin > LEAST_MARGIN):
             self.engaged = 0.0
 
-        # Millimetres of margin span all of λ, so help comes at once but goes slowly: with noise
-        # it would otherwise chatter. For the same reason the barrier goes by recent peaks.
-        limits = stance.limits
-        if extra > 0.0:
-            self.softer *= 1.0 - extra / max(limits.upper - planned, extra)
-        elif extra < 0.0:
-            self.harder *= 1.0 - extra / min(limits.lower - planned, extra)
-        self.harder = max(self.harder * self.release, extra)
-        self.softer = min(self.softer * self.release, extra)
-        self.leeway = max(self.leeway * sqrt(sqrt(self.release)), fabs(self.margin))
-        braking: float = BRAKING_TIME * clip(self.leeway / CLOSE_CALL, 0.2, 1.0)
-        self.stiffness = stance.limits.restrain(
-            planned + self.harder + self.softer, stance.height, stance.rate, braking
-        )
-        self.omega = 1.0 / time
-        self.place_cop(along(stance.com, stance.velocity, time))
+        self.stiffness, self.omega = self.leg.command(extra, self.margin, first), 1.0 / tau
+        self.place_cop(along(stance.com, stance.velocity, tau))
 
-    def wanted_time(self, natural: float) -> float:
-        """Return the τ that leaves the CoP a gain of `gain_min`, or as much as is worth it.
+    def narrow_times(self, tau_n: float) -> cython.void:
+        """Draw the range of τ in to `tau_n`, by what noise and a lag leave of the height's help.
 
-        Leaving the natural τ has a quadratic price. That makes the answer continuous in the state,
-        even when the CoM moves along an edge.
+        Noise must not shake the height, but a recovery that has begun goes on to its end.
+        """
+        stance: Stance = self.stance
+        gate: float = (norm(stance.velocity) - NOISE_SPEED) / (SURE_SPEED - NOISE_SPEED)
+        self.engaged = max(self.engaged, clip(gate, 0.0, 1.0))
+        lost: float = 1.0 - self.engaged / (1.0 + LAG_LOSS * self.leg.response.known_lag / tau_n)
+        stance.shortest += lost * (tau_n - stance.shortest)
+        stance.longest += lost * (tau_n - stance.longest)
+
+    def wanted_time(self, tau_n: float) -> float:
+        """Return τ_w. A CoP that lags needs more room, which is worth a rise but never a drop."""
+        if self.leg.response.lag:
+            gain: float = min(self.gain_min * (1.0 + self.leg.response.lag / tau_n), self.gain)
+            tau: float = self.time_for_gain(tau_n, gain)
+            if tau <= tau_n:
+                return tau
+        return self.time_for_gain(tau_n, self.gain_min)
+
+    def time_for_gain(self, tau_n: float, gain: float) -> float:
+        """Return the τ that leaves the CoP this gain, or as much as is worth it.
+
+        Leaving τ_n has a quadratic price. That makes the answer continuous in the state, even
+        when the CoM moves along an edge.
         """
         _: cython.int
         stance: Stance = self.stance
-        origin: Point = between(self.rest, stance.com, self.gain_min)
-        direction: Point = along(Point(0.0, 0.0), stance.velocity, self.gain_min)
-        cop: Probe = stance.capture.probe(along(origin, direction, natural))
-        if cop.depth >= -1e-9:
-            return natural
-        worth: float = self.engaged * natural / FULL_SPEED
-        near: float = natural
-        far: float = natural - worth * dot(cop.outward, stance.velocity)
-        for _ in range(32):
-            time: float = 0.5 * (near + far)
-            cop = stance.capture.probe(along(origin, direction, time))
-            best: float = natural - worth * dot(cop.outward, stance.velocity)
-            if cop.depth < 0.0 and (best - time) * (far - near) > 0.0:
-                near = time
+        origin: Point = between(self.rest, stance.com, gain)
+        direction: Point = along(Point(0.0, 0.0), stance.velocity, gain)
+        cop: Probe = stance.capture.probe(along(origin, direction, tau_n))
+        if cop.depth >= -ON_EDGE:
+            return tau_n
+        worth: float = self.engaged * tau_n / FULL_SPEED
+        near: float = tau_n
+        far: float = tau_n - worth * dot(cop.outward, stance.velocity)
+        for _ in range(HALVINGS):
+            tau: float = 0.5 * (near + far)
+            cop = stance.capture.probe(along(origin, direction, tau))
+            best: float = tau_n - worth * dot(cop.outward, stance.velocity)
+            if cop.depth < 0.0 and (best - tau) * (far - near) > 0.0:
+                near = tau
             else:
-                far = time
+                far = tau
         return near
 
-    def help_with_height(self, natural: float, wanted: float, time: float) -> float:
-        """Return the λ of a plan for τ = `time`, leaning to a bound as the reserve runs out."""
+    def keep_inside(self, tau_w: float) -> float:
+        """Keep some of the margin at any price: on the very edge the CoM would stay there."""
         stance: Stance = self.stance
-        up: cython.bint = wanted < natural
+        depth: float = clip(KEPT_SHARE * self.margin, 0.0, KEPT_DEPTH)
+        inside: Span = stance.capture.span(stance.com, stance.velocity, depth)
+        low: float = max(inside.enter, stance.shortest)
+        high: float = min(inside.leave, stance.longest)
+        tau: float = clip(tau_w, stance.shortest, stance.longest)
+        return clip(tau, low, high) if low <= high and not low <= tau <= high else tau_w
+
+    def help_with_height(self, held: float, tau_n: float, tau_w: float, tau: float) -> float:
+        """Return the λ of a plan for `tau`, leaning to a bound as the reserve runs out."""
+        stance: Stance = self.stance
+        up: cython.bint = tau_w < tau_n
         bound: float = stance.limits.upper if up else stance.limits.lower
-        reserve: float = natural - stance.shortest if up else stance.longest - natural
-        reserve = max(reserve, 0.05 * min(self.gain_min - 1.0, 0.1) * natural)  # never zero
-        effort: float = min(fabs(wanted - natural) / reserve, 1.0)
-        if effort < 1.0 and time != natural:
-            omega: float = self.omega + 1.0 / time - 1.0 / natural
+        reserve: float = tau_n - stance.shortest if up else stance.longest - tau_n
+        reserve = max(reserve, LEAST_RESERVE * min(self.gain_min - 1.0, WIDEST_BAND) * tau_n)
+        effort: float = min(fabs(tau_w - tau_n) / reserve, 1.0)
+        if effort < 1.0 and tau != tau_n:
+            omega: float = self.omega + 1.0 / tau - 1.0 / tau_n
             if not self.solve(omega, omega):
                 self.stiffness = bound
-        return self.stiffness + self.engaged * effort**4 * (bound - self.stiffness)
+        planned: float = max(self.stiffness, held) if up else min(self.stiffness, held)
+        helped: float = held + min(effort / TAKE_OVER, 1.0) * (planned - held)
+        # The fourth power leaves λ to the plan while half the reserve is left.
+        return helped + self.engaged * effort**4 * (bound - helped)
 
     def place_cop(self, capture_point: Point) -> cython.void:
         """Apply the largest gain, up to `gain`, that the polygon and friction allow."""
@@ -223,7 +244,10 @@ class Law:
         cop: Point = anchor
         gains: Span = polygon.span(self.rest, minus(anchor, self.rest), 0.0)
         if gains.enter <= gains.leave:
-            gain: float = clip(gains.leave, 1.0, self.gain)
+            # Noise turns the ray, which would take the CoP off a corner that it needs.
+            beyond: float = CORNER_PULL * self.leg.response.noise / self.omega
+            reach: float = max(norm(minus(anchor, self.rest)), AT_COP)
+            gain: float = clip(gains.leave + beyond / reach, 1.0, self.gain)
             cop = polygon.probe(between(self.rest, anchor, gain)).nearest
         self.cop = stance.grip(cop, anchor)
         if not stance.grips(self.cop):  # every force slips, so use the least
@@ -244,13 +268,16 @@ class Law:
             self.plan_height()
         cop: Probe = polygon.probe(along(origin, direction, 1.0 / self.omega))
         depth: float = cop.depth / self.gain
-        self.cop, self.margin = cop.nearest, max(depth, 0.0) if solved else min(depth, -1e-6)
+        self.cop, self.margin = (
+            cop.nearest,
+            max(depth, 0.0) if solved else min(depth, -LEAST_MARGIN),
+        )
 
     def paper_2d(self) -> cython.void:
         """Problem 1: the CoP stays at the point of rest, which fixes ω = −ẋ / x."""
         stance: Stance = self.stance
         arm: Point = minus(stance.com, self.rest)
-        omega: float = -dot(stance.velocity, arm) / dot(arm, arm) if norm(arm) > 1e-12 else 0.0
+        omega: float = -dot(stance.velocity, arm) / dot(arm, arm) if norm(arm) > AT_COP else 0.0
         solved: cython.bint = (omega > 0.0 and self.solve(omega, omega)) or self.solve(0, INFINITY)
         if not solved:
             self.plan_height()

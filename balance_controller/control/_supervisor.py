@@ -158,6 +158,8 @@ class Supervisor:
         self._consistency, self.warning = Consistency(), ""
         self._height_due, self._height_fits = 0, None
         self._estimator: Estimator = Estimator(self.settings)
+        if isinstance(self._controller, BalanceController):
+            self._controller._heed(self._estimator.response)
         self.predicted_state = None
 
     def _rewind(self, now: int, lead: int) -> None:

@@ -7,7 +7,15 @@ from balance_controller.evaluation._problems import (
     problems_met,
     random_problems,
 )
-from balance_controller.evaluation._stances import FOOT, IDEAL, UP, Stance, boundary, random_stance
+from balance_controller.evaluation._stances import (
+    FOOT,
+    IDEAL,
+    UP,
+    Stance,
+    boundary,
+    random_flaws,
+    random_stance,
+)
 from balance_controller.evaluation._timing import batch_time, call_times, print_table
 
 __all__ = [
@@ -23,6 +31,7 @@ __all__ = [
     "closed_loop_problems",
     "print_table",
     "problems_met",
+    "random_flaws",
     "random_problems",
     "random_stance",
 ]

@@ -1,7 +1,8 @@
 """Pushes of a pendulum in a closed loop without ROS, for the tests and the benchmarks."""
 
-import collections
 import dataclasses
+import itertools
+import math
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -11,10 +12,12 @@ from numpy.typing import ArrayLike
 from balance_controller._checks import Array, as_vector
 from balance_controller.contact import Contact
 from balance_controller.control import BalanceController, Command, Settings, Supervisor
-from balance_controller.sim.pendulum import Pendulum
+from balance_controller.sim import Flaws, Pendulum, Plant
 
 FOOT = np.array([[0.12, 0.06, 0], [-0.12, 0.06, 0], [-0.12, -0.06, 0], [0.12, -0.06, 0]])
 UP = np.array([0.0, 0.0, 1.0])
+_NEAR, _CALM = 0.01, 0.02  # m and m/s: at rest at the target
+_FALLEN = 0.3  # m: no trial comes back from a capture point this far outside
 # Limits that a formula or optimal control can state: no margin, and friction that never binds.
 IDEAL = Settings(
     height_min=0.6,
@@ -31,78 +34,93 @@ class Stance:
     """A robot before a push.
 
     Attributes:
-        noise: Standard deviations of the measured position and velocity. With noise, or with an
-            `actuation_delay` in the settings, which is then real, the supervisor is in the loop.
-        offset: A constant error of the position that the supervisor is told.
-        overweight: How much heavier the robot is than the controller believes, as a share.
+        flaws: How the robot differs from the model. With them the supervisor is in the loop.
+        standing: How long a robot with flaws stands under control before the push, s.
     """
 
     points: Array = dataclasses.field(default_factory=FOOT.copy)
     position: ArrayLike = (0.0, 0.0, 0.8)
     settings: Settings = IDEAL
     controller: Callable[[Settings], Any] = BalanceController
-    noise: tuple[float, float] = (0.0, 0.0)
-    offset: tuple[float, float, float] = (0.0, 0.0, 0.0)
-    overweight: float = 0.0
-    seed: int = 0
+    flaws: Flaws | None = None
+    standing: float = 0.1
 
     def but(self, **changes: Any) -> "Stance":
         """Return a copy with other settings."""
         return dataclasses.replace(self, settings=self.settings.replace(**changes))
+
+    def flawed(self, **changes: Any) -> "Stance":
+        """Return a copy with other flaws, of which the controller is not told."""
+        flaws = dataclasses.replace(self.flaws or Flaws(), **changes)
+        return dataclasses.replace(self, flaws=flaws)
+
+    def told(self) -> "Stance":
+        """Return a copy whose settings hold the robot's delay and lag."""
+        flaws = self.flaws or Flaws()
+        return self.but(actuation_delay=flaws.force_delay, actuation_lag=flaws.force_lag)
 
     def first_command(self, velocity: ArrayLike) -> Command:
         return self.controller(self.settings).step(self.position, velocity, Contact(self.points))
 
     def run(self, velocity: ArrayLike, duration: float) -> Iterator[tuple[Pendulum, Command]]:
         """Yield the robot and its command at each tick after a push, until control ends."""
-        period = 1.0 / self.settings.control_rate
-        robot = Pendulum(self.position, velocity, self.settings.gravity)
-        real = self.settings.actuation_delay or any(self.noise)
-        loop = self._real_loop(robot) if real else self._ideal_loop(robot)
-        for _, (command, applied) in zip(range(round(duration / period)), loop, strict=False):
+        push = as_vector("velocity", velocity)
+        loop = self._real_loop(push, self.flaws) if self.flaws else self._ideal_loop(push)
+        for robot, command in itertools.islice(loop, round(duration * self.settings.control_rate)):
             yield robot, command
             if not command.status.in_control:
                 return
-            robot.advance(applied.stiffness / (1.0 + self.overweight), applied.cop, period)
 
     def recovers(self, velocity: ArrayLike, slack: float = 1e-3) -> bool:
-        """Whether the CoM comes to rest near its target within 8 s, its height within limits."""
-        contact, s = Contact(self.points), self.settings
+        """Whether the CoM comes to rest near its target within 8 s, its height within limits.
+
+        A wrong force keeps the CoM off its height. Then any height will do, after a second.
+        """
+        contact, s, flaws = Contact(self.points), self.settings, self.flaws or Flaws()
         goal, up = contact.centroid + s.target_height * UP, contact.normal / contact.normal[2]
-        calm = 0.02 + 3.0 * self.noise[1]
-        for robot, command in self.run(velocity, 8.0):
+        calm = _CALM + 3.0 * flaws.velocity_noise
+        near = _NEAR + 2.0 * math.hypot(flaws.com_offset_x, flaws.com_offset_y)
+        earliest = 0.0 if flaws.force_scale == 1.0 else s.control_rate
+        for tick, (robot, command) in enumerate(self.run(velocity, 8.0)):
             error = robot.position - goal
             height = s.target_height + error @ up
-            if command.capture_margin < -0.3 or not (
+            if command.capture_margin < -_FALLEN or not (
                 s.height_min - slack <= height <= s.height_max + slack
             ):
                 return False
-            if error @ error < 1e-4 and robot.velocity @ robot.velocity < calm * calm:
+            if earliest:
+                error[2] = 0.0
+            arrived = tick >= earliest and error @ error < near * near
+            if arrived and robot.velocity @ robot.velocity < calm * calm:
                 return True
         return False
 
-    def _ideal_loop(self, robot: Pendulum) -> Iterator[tuple[Command, Command]]:
+    def _ideal_loop(self, push: Array) -> Iterator[tuple[Pendulum, Command]]:
+        robot = Pendulum(self.position, push, self.settings.gravity)
         controller, contact = self.controller(self.settings), Contact(self.points)
         while True:
             command = controller.step(robot.position, robot.velocity, contact)
-            yield command, command
+            yield robot, command
+            robot.advance(command.stiffness, command.cop, 1.0 / self.settings.control_rate)
 
-    def _real_loop(self, robot: Pendulum) -> Iterator[tuple[Command, Command]]:
-        """The robot has stood still until the push, so those commands are still on their way."""
-        s, rng = self.settings, np.random.default_rng(self.seed)
-        supervisor, period = Supervisor(s, self.controller(s)), round(1e9 / s.control_rate)
+    def _real_loop(self, push: Array, flaws: Flaws) -> Iterator[tuple[Pendulum, Command]]:
+        s = self.settings
+        robot = Pendulum(self.position, gravity=s.gravity)
+        ground = robot.position - Contact(self.points).height(robot.position) * UP
+        plant, period = Plant(robot, flaws, ground), round(1e9 / s.control_rate)
+        supervisor = Supervisor(s, self.controller(s))
         supervisor.receive_contact(1, "", self.points)
-        delay = round(s.actuation_delay * s.control_rate)
-        sent: collections.deque[Command] = collections.deque(maxlen=delay + 1)
-        for tick in range(1, 1 << 40):
-            position, velocity = as_vector("position", self.position), np.zeros(3)
-            if tick > delay:
-                position = robot.position + rng.normal(self.offset, self.noise[0])
-                velocity = robot.velocity + rng.normal(0.0, self.noise[1], 3)
+        pushed = 1 + round(self.standing * s.control_rate)
+        for tick in itertools.count(1):
+            if tick == pushed:
+                robot.velocity = robot.velocity + push
+            position, velocity = plant.measure()
             supervisor.receive_state(tick * period, "", position.tolist(), velocity.tolist())
-            sent.append(supervisor.tick(tick * period))
-            if tick > delay:
-                yield sent[-1], sent[0]
+            command = supervisor.tick(tick * period)
+            if tick >= pushed:
+                yield robot, command
+            plant.send(command.stiffness, command.cop)
+            plant.advance(1e-9 * period)
 
 
 def boundary(holds: Callable[[float], bool], good: float, bad: float, halvings: int = 11) -> float:
@@ -131,3 +149,14 @@ def random_stance(rng: np.random.Generator, **changes: Any) -> Stance:
     }
     position = 0.5 * (rng.dirichlet(np.ones(count)) @ points + Contact(points).centroid)
     return Stance(points, position + height * UP, IDEAL.replace(**{**limits, **changes}))
+
+
+def random_flaws(rng: np.random.Generator) -> Flaws:
+    """Return a mix of up to 100 ms of lag, 40 ms of delay, 15% of force error and 3 cm/s of noise.
+
+    Each is absent from one mix in four.
+    """
+    lag, delay, error, noise = rng.uniform([0, 0, -0.15, 0], [0.1, 0.04, 0.15, 0.03]) * (
+        rng.random(4) < 0.75
+    )
+    return Flaws(delay, lag, 1.0 + error, 0.1 * noise, noise, seed=int(rng.integers(2**31)))

@@ -1,6 +1,5 @@
 """Delay, noise and a wrong model, through the supervisor."""
 
-import dataclasses
 import math
 
 import numpy as np
@@ -11,7 +10,8 @@ from balance_controller.evaluation import FOOT, Stance
 from balance_controller.sim.pendulum import Pendulum
 
 TICK = 2_000_000
-NOISY = Stance(settings=Settings(), noise=(1e-3, 1e-2))
+NOISE = {"position_noise": 1e-3, "velocity_noise": 1e-2}
+NOISY = Stance(settings=Settings()).flawed(**NOISE)
 
 
 def pushed(settings, seconds, kick, age=0):
@@ -37,7 +37,7 @@ def test_an_old_state_is_carried_to_the_present():
 
 
 def test_the_command_is_for_the_state_that_it_will_meet():
-    run = Stance().but(actuation_delay=0.02).run([0.3, 0.1, 0.2], 1)
+    run = Stance().flawed(force_delay=0.02).told().run([0.3, 0.1, 0.2], 1)
     actual, expected = np.array([(r.position, c.com) for r, c in run]).swapaxes(0, 1)
     assert expected[:-10] == pytest.approx(actual[10:], abs=1e-9)
 
@@ -47,7 +47,7 @@ def test_the_command_is_for_the_state_that_it_will_meet():
 def test_delay_and_noise_cost_little_more_than_the_delay_must(direction, limit, seed):
     # With no answer for 20 ms, the capture point runs away by exp(ω t), and the limit falls so.
     speed = 0.95 * limit * math.exp(-0.02 * 3.5)
-    stance = dataclasses.replace(Stance().but(actuation_delay=0.02), noise=(1e-3, 1e-2), seed=seed)
+    stance = Stance().flawed(force_delay=0.02, seed=seed, **NOISE).told()
     assert stance.recovers(speed * np.array(direction), slack=3e-3)
 
 
@@ -60,7 +60,7 @@ def test_the_velocity_filter_calms_the_cop():
 
 @pytest.mark.parametrize("overweight", [-0.1, 0.1])
 def test_the_estimator_removes_an_offset_and_a_mass_error(overweight):
-    stance = dataclasses.replace(NOISY, offset=(0.016, 0.012, 0), overweight=overweight)
+    stance = NOISY.flawed(com_offset_x=0.016, com_offset_y=0.012, force_scale=1 / (1 + overweight))
 
     def error(time):
         *_, (robot, _) = stance.but(estimator_time=time).run([0, 0, 0], 8)
@@ -78,6 +78,6 @@ def test_a_push_is_not_learnt_as_a_bias():
 
 
 def test_the_limits_hold_while_the_estimator_scales_the_stiffness():
-    stance = dataclasses.replace(NOISY, overweight=0.15).but(estimator_time=0.2, force_max=700)
+    stance = NOISY.flawed(force_scale=1 / 1.15).but(estimator_time=0.2, force_max=700)
     commands = [c for _, c in stance.run([0, 0, 0], 1)][50:]
     assert max(60 * c.stiffness * c.com[2] for c in commands) == pytest.approx(700)
