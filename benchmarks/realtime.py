@@ -74,7 +74,7 @@ class Robot:
         """Return when each command in control was sent, and the age of its state on arrival."""
         rows, start = [], time.monotonic()
         while (elapsed := time.monotonic() - start) < seconds:
-            self.state.pose.pose.position = Point(x=0.03 * math.sin(6 * elapsed), z=0.8)
+            self.state.pose.pose.position = Point(x=0.05 * math.sin(6 * elapsed), z=0.8)
             self.state.twist.twist.linear.x = speed + 0.3 * math.cos(6 * elapsed) * (not speed)
             stamp = self.state.header.stamp
             stamp.sec, stamp.nanosec = divmod(time.time_ns(), 10**9)

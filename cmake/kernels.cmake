@@ -7,7 +7,8 @@ function(add_kernels python_dir)
     "import Cython, sys; sys.exit(int(Cython.__version__.split('.')[0]) < 3)"
     RESULT_VARIABLE no_cython ERROR_QUIET)
   if(no_cython)
-    message(FATAL_ERROR "${Python3_EXECUTABLE} needs Cython 3 or later (apt install cython3)")
+    message(FATAL_ERROR "${Python3_EXECUTABLE} needs Cython 3 or later: apt install cython3, or on "
+      "Ubuntu 22.04, whose Cython is older, python3 -m pip install --user 'cython>=3.0.8'")
   endif()
 
   set(directives boundscheck=False wraparound=False cdivision=True initializedcheck=False

@@ -20,6 +20,7 @@ from balance_controller.parameters import (
     typed,
 )
 from balance_controller.ros._launch_guards import PACKAGE, guard, warn, was_given
+from balance_controller.ros._node import transport
 
 _CONTROLLERS = (PACKAGE, "body_controller")
 _BOOLEANS = ["true", "false", "True", "False"]
@@ -126,6 +127,7 @@ def _node(
         namespace=context.launch_configurations["namespace"],
         parameters=[_params_file(context), parameters],
         output="screen",
+        additional_env=transport.default_environment(),
         **options,
     )
 

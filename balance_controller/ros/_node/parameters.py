@@ -108,7 +108,7 @@ def _change(
     configuration, _ = _check(schema, wanted)
     changed = [name for name in wanted if wanted[name] != current.get(name)]
     for name in changed:
-        if schema.is_fixed(name) or node.describe_parameter(name).read_only:
+        if name not in current or node.describe_parameter(name).read_only:
             raise ValueError(f"{name} can only be set at start-up")
     if changed:
         apply(configuration)
