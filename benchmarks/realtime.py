@@ -73,9 +73,9 @@ class Robot:
     def run(self, rate: float, seconds: float, speed: float = 0.0) -> np.ndarray:
         """Return when each command in control was sent, and the age of its state on arrival."""
         rows, start = [], time.monotonic()
-        while (elapsed := time.monotonic() - start) < seconds:
-            self.state.pose.pose.position = Point(x=0.05 * math.sin(6 * elapsed), z=0.8)
-            self.state.twist.twist.linear.x = speed + 0.3 * math.cos(6 * elapsed) * (not speed)
+        while (now := time.monotonic()) - start < seconds:
+            self.state.pose.pose.position = Point(x=0.05 * math.sin(6 * now), z=0.8)
+            self.state.twist.twist.linear.x = speed + 0.3 * math.cos(6 * now) * (not speed)
             stamp = self.state.header.stamp
             stamp.sec, stamp.nanosec = divmod(time.time_ns(), 10**9)
             self.polygon.header.stamp = stamp
