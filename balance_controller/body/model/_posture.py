@@ -36,7 +36,8 @@ def hang_arm(model: pin.Model, angles: Array, arm: Limb, shapes: Shapes, reach: 
     others = [j for j in range(1, model.njoints) if j not in model.subtrees[arm.joints[0]]]
     body = shapes.outline(Pose(model, angles), others)
     lower, higher = (bound[moved] for bound in clear_range(model))
-    q, tried = np.r_[start.q[:7], angles], []
+    q = np.r_[start.q[:7], angles]
+    tried: list[tuple[float, Array]] = []
     wanted_gap = _ARM_GAP * reach
     for spread in _SPREADS:
         down = np.array([0.0, side * np.sin(spread), -np.cos(spread)])
