@@ -1,13 +1,16 @@
 # cython: language_level=3
 """The two recursions of the model: the force that follows the commands, and a Kalman filter."""
 
+from collections.abc import Sequence
+
 import cython
 import numpy as np
-from cython.cimports.libc.math import exp, log, sqrt
+from cython.cimports.libc.math import exp, fabs, log, sqrt
 
 from balance_controller._checks import Array
 
 UNKNOWN = cython.declare(cython.double, 1.0)  # (m/s)²: the variance of a push, far above any noise
+SAME_STEP = cython.declare(cython.double, 1e-9)  # s: stamps resolve no less
 
 
 def follow(times: Array, sent: Array, commands: Array, delay: float, lag: float) -> Array:
@@ -44,64 +47,105 @@ def follow(times: Array, sent: Array, commands: Array, delay: float, lag: float)
     return means
 
 
-def innovate(rows: Array, noise: Array, whitened: Array) -> float:
-    """Filter one axis of c̈ = λ c + u, and return the logarithm of the innovations' determinant.
+def innovate(rows: Array, noise: Sequence[float], whitened: Array) -> float:
+    """Filter one axis of c̈ = λ c + u + a, and return the log of the innovations' determinant.
+
+    The state is c, ċ, the stray acceleration a, and the errors of the reported c and ċ. The last
+    three forget their past exponentially.
 
     Args:
         rows: (7, n). For each state: its position and velocity; and of the interval before it,
             the length, λ, u, whether the model holds, and whether a push acts.
-        noise: The variances of the measured position and velocity, and those that the true
-            position and velocity gain in a second.
+        noise: The variances that c and ċ gain in a second; the variances of the other three; and
+            the time constants of those three, in that order.
         whitened: (2, n), filled with the innovations of position and velocity over their
             standard deviations; zero where the model does not hold.
     """
     row = cython.declare(cython.double[:, ::1], rows)
     out = cython.declare(cython.double[:, ::1], whitened)
-    position_noise: float = noise[0]
-    velocity_noise: float = noise[1]
-    position_drift: float = noise[2]
-    velocity_drift: float = noise[3]
+    variance = cython.declare(cython.double[5], noise[:5])
+    memory = cython.declare(cython.double[3], noise[5:])
+    state = cython.declare(cython.double[5])
+    covariance = cython.declare(cython.double[25])  # row after row
+    transition = cython.declare(cython.double[7])
+    i: cython.int
     k: cython.Py_ssize_t
-    c: float = 0.0  # the estimate of position and velocity, and its covariance
-    v: float = 0.0
-    cc: float = 0.0
-    cv: float = 0.0
-    vv: float = 0.0
     logarithm: float = 0.0
+    step: float = 0.0
     for k in range(row.shape[1]):
-        if not row[5, k]:
-            c, v, cc, cv, vv = row[0, k], row[1, k], position_noise, 0.0, velocity_noise
-            out[0, k] = out[1, k] = 0.0
+        if k == 0 or not row[5, k]:
+            for i in range(25):
+                covariance[i] = 0.0
+            state[2], covariance[12] = 0.0, variance[2]
+            for i in range(2):  # the truth is what is reported, less an error that is not known
+                state[i], state[i + 3], out[i, k] = row[i, k], 0.0, 0.0
+                covariance[6 * i] = covariance[6 * i + 18] = variance[i + 3]
+                covariance[6 * i + 3] = covariance[6 * i + 15] = -variance[i + 3]
             continue
-        # The transition is [[cosh, sinh], [λ sinh, cosh]], by its series; sinh is over √λ.
-        step: float = row[2, k]
-        stiffness: float = row[3, k]
-        cosh: float = 1.0 + 0.5 * stiffness * step * step
-        sinh: float = step * (1.0 + stiffness * step * step / 6.0)
-        back: float = stiffness * sinh
-        acceleration: float = stiffness * c + row[4, k]
-        c, v = c + sinh * v + 0.5 * step * step * acceleration, cosh * v + sinh * acceleration
-        push: float = UNKNOWN * row[6, k]
-        cc, cv, vv = (
-            cosh * cosh * cc + 2.0 * cosh * sinh * cv + sinh * sinh * vv,
-            cosh * back * cc + (cosh * cosh + sinh * back) * cv + sinh * cosh * vv,
-            back * back * cc + 2.0 * back * cosh * cv + cosh * cosh * vv,
-        )
-        cc += position_drift * step + push * step * step / 3.0
-        cv += push * step / 2.0
-        vv += velocity_drift * step + push
 
-        # The two measurements are independent, so they are taken one after the other.
-        first: float = vv + velocity_noise
-        error: float = row[1, k] - v
-        out[1, k] = error / sqrt(first)
-        c, v = c + cv / first * error, v + vv / first * error
-        cc, cv, vv = cc - cv * cv / first, cv * velocity_noise / first, vv * velocity_noise / first
-        second: float = cc + position_noise
-        error = row[0, k] - c
-        out[0, k] = error / sqrt(second)
-        c, v = c + cc / second * error, v + cv / second * error
-        vv -= cv * cv / second
-        cc, cv = cc * position_noise / second, cv * position_noise / second
-        logarithm += log(first * second)
+        if fabs(row[2, k] - step) > SAME_STEP:
+            step = row[2, k]
+            for i in range(3):
+                transition[i + 4] = exp(-step / memory[i]) if memory[i] > 0.0 else 0.0
+        stiffness: float = row[3, k]
+        transition[0] = 0.5 * step * step
+        transition[1] = 1.0 + stiffness * transition[0]  # cosh(√λ t), by its series
+        transition[2] = step * (1.0 + stiffness * transition[0] / 3.0)  # sinh(√λ t) / √λ
+        transition[3] = stiffness * transition[2]
+        carry(transition, state, 1)
+        state[0] += transition[0] * row[4, k]
+        state[1] += transition[2] * row[4, k]
+        for i in range(5):
+            carry(transition, cython.address(covariance[i]), 5)
+        for i in range(5):
+            carry(transition, cython.address(covariance[5 * i]), 1)
+        push: float = UNKNOWN * row[6, k]
+        covariance[0] += variance[0] * step + push * step * step / 3.0
+        covariance[1] += push * step / 2.0
+        covariance[5] += push * step / 2.0
+        covariance[6] += variance[1] * step + push
+        for i in range(2, 5):
+            covariance[6 * i] += variance[i] * (1.0 - transition[i + 2] * transition[i + 2])
+
+        determinant: float = 1.0
+        for i in range(1, -1, -1):  # the velocity first, since it takes up a push
+            error: float = row[i, k] - state[i] - state[i + 3]
+            spread: float = correct(state, covariance, i, error)
+            out[i, k] = error / sqrt(spread)
+            determinant *= spread
+        logarithm += log(determinant)
     return logarithm
+
+
+@cython.cfunc
+@cython.inline
+@cython.exceptval(check=False)
+def carry(transition: cython.p_double, x: cython.p_double, stride: cython.int) -> cython.void:
+    """Take a state, or a row or column of its covariance, over one interval."""
+    i: cython.int
+    c, v, a = x[0], x[stride], x[2 * stride]
+    x[0] = transition[1] * c + transition[2] * v + transition[0] * a
+    x[stride] = transition[3] * c + transition[1] * v + transition[2] * a
+    for i in range(2, 5):
+        x[i * stride] *= transition[i + 2]
+
+
+@cython.cfunc
+@cython.inline
+@cython.exceptval(check=False)
+def correct(
+    state: cython.p_double, covariance: cython.p_double, which: cython.int, error: float
+) -> float:
+    """Take in the `error` of the reported position (0) or velocity (1). Return its variance."""
+    i: cython.int
+    j: cython.int
+    link = cython.declare(cython.double[5])  # the covariance of the state and what is reported
+    for i in range(5):
+        link[i] = covariance[5 * i + which] + covariance[5 * i + which + 3]
+    spread: float = link[which] + link[which + 3]
+    inverse: float = 1.0 / spread
+    for i in range(5):
+        state[i] += link[i] * inverse * error
+        for j in range(5):
+            covariance[5 * i + j] -= link[i] * link[j] * inverse
+    return spread

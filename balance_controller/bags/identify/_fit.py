@@ -10,21 +10,23 @@ import numpy as np
 from balance_controller._checks import Array
 from balance_controller.bags.identify._least_squares import covariances, minimise, within_bounds
 from balance_controller.bags.identify._model import Likelihood, Mask, Model, jumps, kicks
+from balance_controller.bags.identify._noise import Noise
 from balance_controller.bags.identify._pushes import deviation, find_pushes, outliers, rises
 from balance_controller.bags.identify._run import Run
 
 _SHORTEST = 0.5  # s under control
 _FEWEST = 20  # states under control
+_MOST = 20_000  # states that are fitted: a dozen pushes at 500 Hz, in about ten seconds
+_AFTERMATH = 1.0  # s on either side of fast motion that are kept with it
 _START = Model(0.04, 0.25, 1.0, 0.0, 0.0)  # 20 ms each of delay and lag, as on a usual robot
 _ROUGH_WINDOW = 0.05  # s over which the first fit compares velocities: shorter than a recovery
 _ROUGH_ERROR = 0.005  # m/s over that window; the first fit heeds larger errors less and less
-_ROUNDS = 4  # of finding the pushes and fitting; the last hardly changes anything
+_ROUNDS = 4  # the most of finding the pushes and fitting
+_SETTLED = 2e-4  # s: a round that moves the response less is the last
 # Responses (s) and shapes to start from, no farther apart than the width of a minimum.
 _TIMINGS = list(itertools.product((0.005, 0.02, 0.04, 0.06, 0.09, 0.13, 0.2, 0.3), (0.1, 0.8)))
-_COARSE_DRIFTS = (1e-8, 1e-6, 1e-4, 1e-2)  # (m/s)² in a second, for comparing those
-_QUIETEST = np.array([1e-5, 1e-4])  # m, m/s: the least noise assumed, above the model's rounding
+_SHARES = (1.0, 0.03, 0.001)  # of the unexplained motion, with which those are compared
 _JUMP = 0.005  # m: a position that moves this far beside its velocity was corrected, not moved
-_DRIFTS = 10.0 ** np.arange(-12.0, 0.1, 0.5)  # variances gained in a second that are tried
 _BLOCK = 0.5  # s: longer than the errors of a model stay alike
 _DEVIATIONS = 2.0  # in a stated uncertainty, for about 95%
 _SPEED_WINDOW = 0.05  # s over which the top speed is averaged
@@ -47,7 +49,7 @@ class Identification:
         response: Delay plus lag, which is better known than either.
         scale: The force over the one commanded.
         offset_x, offset_y: The reported CoM less the true one.
-        position_noise, velocity_noise: Standard deviations from state to state, over the axes.
+        position_noise, velocity_noise: Standard deviations, over the three axes.
         duration: The time under control that was used.
         pushes: How many were found.
         top_speed: That of the CoM, horizontally: a wrong force alone moves it up or down.
@@ -79,7 +81,8 @@ class Identification:
 def fit(run: Run) -> Identification:
     """Find the model under which `run` is likeliest, leaving out the pushes."""
     steady = run.controlled & ~outliers(jumps(run), run.times > run.times[0], _JUMP)
-    run, period = dataclasses.replace(run, controlled=steady), run.period
+    run = _liveliest(dataclasses.replace(run, controlled=steady))
+    steady, period = run.controlled, run.period
     duration = float(np.diff(run.times)[steady[1:]].sum())
     if duration < _SHORTEST or steady.sum() < _FEWEST:
         raise ValueError(
@@ -87,17 +90,18 @@ def fit(run: Run) -> Identification:
             f"of steady control, where {_FEWEST} in {_SHORTEST:g} s are the least"
         )
     model = minimise(functools.partial(_rough_errors, run, _states(_ROUGH_WINDOW, period)), _START)
+    noises: list[Noise] = []
     for round_ in range(_ROUNDS):
+        before = model
         missed = kicks(run, model)
         pushed, pushes = find_pushes(missed, steady, period)
-        # A difference of two states holds the noise of both.
-        noise = np.hstack([deviation(rows[:, steady]) for rows in (jumps(run), missed)]) / 2**0.5
-        assumed = np.maximum(noise, _QUIETEST)
-        if round_ == 1:  # by now the scale and the offset are known
-            model = _best_timing(run, pushed, assumed, model)
-        variances = _variances(Likelihood(run, model, pushed), assumed)
-        errors = functools.partial(_errors, run, pushed, variances)
+        if round_:  # by now the scale and the offset are known
+            model = _best_timing(run, pushed, noises, model)
+        noises = _noises(run, missed, Likelihood(run, model, pushed), noises)
+        errors = functools.partial(_errors, run, pushed, noises)
         model = minimise(errors, model)
+        if round_ and abs(model.response - before.response) < _SETTLED:
+            break
 
     spreads = covariances(errors, model, _states(_BLOCK, period))
     figures = (
@@ -105,7 +109,7 @@ def fit(run: Run) -> Identification:
         for name in ("delay", "lag", "response", "scale", "offset_x", "offset_y")
     )
     delay, lag, response, scale, offset_x, offset_y = figures
-    position_noise, velocity_noise = np.sqrt(np.square(noise).mean(axis=0)).tolist()
+    position_noise, velocity_noise = np.sqrt(np.mean([n.variances for n in noises], axis=0))
     return Identification(
         *(delay, lag, response, scale, offset_x, offset_y),
         *(position_noise, velocity_noise, duration, pushes, _top_speed(run, period)),
@@ -122,38 +126,60 @@ def _rough_errors(run: Run, window: int, model: Model) -> Array:
     return errors / (1.0 + errors**2) ** 0.25
 
 
-def _errors(run: Run, pushed: Mask, variances: Array, model: Model) -> Array:
+def _errors(run: Run, pushed: Mask, noises: list[Noise], model: Model) -> Array:
     likelihood = Likelihood(run, model, pushed)
-    for axis, noise in enumerate(variances):
+    for axis, noise in enumerate(noises):
         likelihood.cost(axis, noise)
     return likelihood.errors
 
 
-def _best_timing(run: Run, pushed: Mask, noise: Array, model: Model) -> Model:
-    """Return `model`, or the likeliest of the `_TIMINGS`: noise makes false minima."""
+def _best_timing(run: Run, pushed: Mask, noises: list[Noise], model: Model) -> Model:
+    """Return `model`, or the likeliest of the `_TIMINGS`: noise makes false minima.
+
+    The `noises` hold what a wrong `model` misses, so each timing is also tried with less.
+    """
+    choices = [
+        [
+            dataclasses.replace(n, velocity_drift=k * n.velocity_drift, stray=k * n.stray)
+            for k in _SHARES
+        ]
+        for n in noises
+    ]
 
     def cost(trial: Model) -> float:
         likelihood = Likelihood(run, trial, pushed)
-        return sum(
-            min(likelihood.cost(axis, np.r_[row**2, 0.0, drift]) for drift in _COARSE_DRIFTS)
-            for axis, row in enumerate(noise)
-        )
+        return sum(min(likelihood.cost(axis, n) for n in some) for axis, some in enumerate(choices))
 
     return min([model, *(model._replace(response=r, shape=s) for r, s in _TIMINGS)], key=cost)
 
 
-def _variances(likelihood: Likelihood, noise: Array) -> Array:
-    """Return for each axis the variances of `noise`, and the likeliest drifts beside them.
+def _noises(run: Run, missed: Array, likelihood: Likelihood, before: list[Noise]) -> list[Noise]:
+    """Return the likeliest noise of each axis, searching on from `before`, if there is one."""
+    changes = np.hstack([deviation(rows[:, run.controlled]) for rows in (jumps(run), missed)])
+    noises = []
+    for axis, (position, velocity) in enumerate((changes / 2**0.5).tolist()):
+        start = before[axis] if before else Noise(run.period, position, velocity)
+        start = dataclasses.replace(start, position_jitter=position, velocity_jitter=velocity)
+        noises.append(start.tuned(functools.partial(likelihood.cost, axis)))
+    return noises
 
-    The drifts stand for all that the model lacks, such as angular momentum.
-    """
-    variances = np.hstack([noise**2, np.full((3, 2), _DRIFTS[0])])
-    for axis, row in enumerate(variances):
-        for drift in (3, 2, 3):
-            trials = np.tile(row, (len(_DRIFTS), 1))
-            trials[:, drift] = _DRIFTS
-            row[:] = min(trials, key=functools.partial(likelihood.cost, axis))
-    return variances
+
+def _liveliest(run: Run) -> Run:
+    """Return the `_MOST` states that lie nearest to fast motion."""
+    if len(run.times) <= _MOST:
+        return run
+    block = _states(_AFTERMATH, run.period)
+    speed = np.hypot(*run.velocity[:2]) * run.controlled
+    peaks = np.pad(np.maximum.reduceat(speed, np.arange(0, len(speed), block)), 1)
+    near = np.maximum.reduce([peaks[:-2], peaks[1:-1], peaks[2:]]).repeat(block)[: len(speed)]
+    kept = np.sort(np.argsort(-near, kind="stable")[:_MOST])
+    return dataclasses.replace(
+        run,
+        times=run.times[kept],
+        position=run.position[:, kept],
+        velocity=run.velocity[:, kept],
+        controlled=run.controlled[kept] & (np.diff(kept, prepend=kept[0]) == 1),
+    )
 
 
 def _uncertainty(model: Model, name: str, covariance: Array) -> float:

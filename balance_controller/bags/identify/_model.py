@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from balance_controller._checks import Array
 from balance_controller.bags.identify._filter import follow, innovate
+from balance_controller.bags.identify._noise import Noise
 from balance_controller.bags.identify._run import Run
 
 Mask = NDArray[np.bool_]
@@ -76,9 +77,9 @@ class Likelihood:
         ]
         self.errors = np.empty((3, 2, len(run.times)))
 
-    def cost(self, axis: int, noise: Array) -> float:
+    def cost(self, axis: int, noise: Noise) -> float:
         """Fill the `errors` of one axis, and return −2 log of their likelihood."""
-        logarithm = innovate(self._axes[axis], noise, self.errors[axis])
+        logarithm = innovate(self._axes[axis], noise.for_filter(), self.errors[axis])
         return float(logarithm + np.square(self.errors[axis]).sum())
 
 

@@ -20,10 +20,9 @@ from recordings import COMMAND_TOPIC, MS, START
 
 from balance_controller import _wire, cli
 from balance_controller.bags.formats.msgs import COMMAND
-from balance_controller.bags.identify import _run
+from balance_controller.bags.identify import _fit, _run
 from balance_controller.control import Settings, Supervisor
-from balance_controller.sim.pendulum import Pendulum
-from balance_controller.sim.plant import Flaws, Plant
+from balance_controller.sim import Flaws, Pendulum, Plant
 
 STATE_TOPIC = "/com_state"
 PUSHES = {0.5: (0.2, 0, 0), 1.5: (-0.1, 0.08, 0), 2.5: (-0.2, -0.04, 0)}
@@ -32,11 +31,12 @@ POSITION, QUATERNION, TWIST = 36, 60, 380  # byte offsets in a state of `rec.sta
 
 
 @functools.cache
-def closed_loop(flaws=FLAWED, push_time=0.0, size=1.0, period=4, states_every=1):
-    """Return the rows of a bag of 3.6 s. `period` is in ms."""
+def closed_loop(flaws=FLAWED, push_time=0.0, size=1.0, period=4, states_every=1, kept=0.0):
+    """Return the rows of 3.6 s. `period` is in ms; a state has `kept` of the noise before."""
     supervisor = Supervisor(Settings(control_rate=1000 / period))
     plant, rows, step = Plant(Pendulum((0, 0, 0.8)), flaws, np.zeros(3)), [], period / 1000
     supervisor.receive_contact(START, "world", rec.FOOT)
+    noise, offset = 0.0, np.array([flaws.com_offset_x, flaws.com_offset_y, 0])
     length = max(round(push_time / step), 1)
     for tick in range(round(3.6 / step)):
         now = START + period * MS * tick
@@ -44,7 +44,10 @@ def closed_loop(flaws=FLAWED, push_time=0.0, size=1.0, period=4, states_every=1)
             if 0 <= tick - round(time / step) < length:
                 plant.body.velocity = plant.body.velocity + np.multiply(push, size / length)
         if tick % states_every == 0:
-            rows.append((now, STATE_TOPIC, *rec.state(now, *plant.measure())))
+            reported = np.array(plant.measure())
+            fresh = reported - (plant.body.position + offset, plant.body.velocity)
+            noise = kept * noise + math.sqrt(1 - kept**2) * fresh
+            rows.append((now, STATE_TOPIC, *rec.state(now, *(reported - fresh + noise))))
             _wire.feed_state(supervisor, rows[-1][3])
         command = supervisor.tick(now)
         rows.append((now, COMMAND_TOPIC, COMMAND, _wire.encode_command(command, now, "world", 0)))
@@ -111,6 +114,7 @@ def test_the_offsets_into_a_state_are_right():
         (FLAWED, {"push_time": 0.12}),
         (FLAWED, {"states_every": 3}),
         (FLAWED, {"period": 20}),
+        (dataclasses.replace(FLAWED, velocity_noise=0.015), {"kept": 0.8}),  # as after a filter
     ],
 )
 def test_the_flaws_are_found_within_their_stated_uncertainty(identify, flaws, how):
@@ -119,7 +123,8 @@ def test_the_flaws_are_found_within_their_stated_uncertainty(identify, flaws, ho
     assert "with 3 pushes" in text
     for name, truth in (("Delay", flaws.force_delay), ("Lag", flaws.force_lag)):
         value, uncertainty = figure(text, name)
-        assert abs(value - 1e3 * truth) <= 1.5 * uncertainty < 20  # three standard deviations
+        assert abs(value - 1e3 * truth) <= 1.5 * uncertainty  # three standard deviations
+        assert uncertainty < 13 or "kept" in how  # lasting noise blurs the split of the sum
     for name, truth in (("Position", flaws.position_noise), ("Velocity", flaws.velocity_noise)):
         noise = float(re.search(rf"{name} noise: (\S+)", text)[1])
         assert noise == pytest.approx(1e3 * truth, rel=0.25, abs=0.01)
@@ -160,6 +165,16 @@ def test_a_run_over_the_limit_is_cut_with_a_note(identify, monkeypatch):
     text = identify(closed_loop())[1]
     assert "up to 2 s" in text
     assert "with 2 pushes" in text
+
+
+def test_of_a_long_run_the_part_with_motion_is_fitted(identify, monkeypatch):
+    monkeypatch.setattr(_fit, "_MOST", 1000)
+    still = closed_loop(size=0.0)
+    later = [(row[0] + 4000 * MS, *row[1:]) for row in closed_loop()]
+    status, text = identify([*still, *later])
+    assert_found((status, text))
+    assert "with 3 pushes" in text
+    assert float(re.search(r"From (\S+) s", text)[1]) <= 4
 
 
 def test_the_twist_is_turned_into_the_world_unless_it_is_there(identify):
