@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, Generic, TypeVar
 
 import rclpy
-from rclpy.executors import SingleThreadedExecutor
 from rclpy.lifecycle import LifecycleNode, LifecycleState, TransitionCallbackReturn
 
 from balance_controller.parameters import QOS_OVERRIDES, ProcessOptions
@@ -16,9 +15,9 @@ from balance_controller.ros._node.diagnostics import Diagnostics
 from balance_controller.ros._node.graph import Graph
 from balance_controller.ros._node.log import Log
 from balance_controller.ros._node.pacer import Pacer
+from balance_controller.ros._node.requests import Requests
 from balance_controller.ros._node.session import Session
 
-_BACKLOG = 6  # callbacks served in a row when late: rclpy's own come before a request
 _Settings = TypeVar("_Settings")
 _Options = TypeVar("_Options", bound=ProcessOptions)
 _Session = TypeVar("_Session", bound=Session)
@@ -54,8 +53,7 @@ class ManagedNode(LifecycleNode, Generic[_Settings, _Options, _Session]):
         self._graph = Graph(self, self.log)
         self.session: _Session | None = None
         self._active = False
-        self._service_executor = SingleThreadedExecutor()
-        self._service_executor.add_node(self)
+        self._requests = Requests(self)
 
     def prepare(self, settings: _Settings, options: _Options) -> str:
         """Build what outlives a session, or raise ValueError. Return a summary for the log."""
@@ -118,7 +116,7 @@ class ManagedNode(LifecycleNode, Generic[_Settings, _Options, _Session]):
         with contextlib.suppress(RuntimeError):
             self.trigger_shutdown()
         self.log.flush()
-        self._service_executor.shutdown()
+        self._requests.close()
         self.destroy_node()
 
     def on_configure(self, state: LifecycleState) -> TransitionCallbackReturn:
@@ -176,8 +174,7 @@ class ManagedNode(LifecycleNode, Generic[_Settings, _Options, _Session]):
             self._pacer.start(self._tick, self.session.pace)
 
     def _serve_request(self) -> None:
-        for _ in range(_BACKLOG if self.chores.neglected else 1):
-            self._service_executor.spin_once(timeout_sec=0)
+        self._requests.serve(late=self.chores.neglected)
 
     def _report(self) -> None:
         session = self.session if self._active else None
