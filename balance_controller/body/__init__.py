@@ -1,5 +1,9 @@
 """The body controller: from a humanoid's URDF and its own sensors to motor commands."""
 
+from balance_controller.body._controller import BodyController
+from balance_controller.body._modes import Mode
+from balance_controller.body.estimation import Estimate
 from balance_controller.body.model import Robot
+from balance_controller.body.whole_body import Motors
 
-__all__ = ["Robot"]
+__all__ = ["BodyController", "Estimate", "Mode", "Motors", "Robot"]

@@ -1,0 +1,281 @@
+"""From a robot's sensors to its motors, safely."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from balance_controller._checks import Array
+from balance_controller.body import _preflight
+from balance_controller.body._loop import Loop
+from balance_controller.body._modes import Event, Mode, after
+from balance_controller.body._posing import Posing
+from balance_controller.body._watch import Watch
+from balance_controller.body.estimation import Estimate
+from balance_controller.body.gait import check_footholds, poses
+from balance_controller.body.model import Robot
+from balance_controller.body.whole_body import Motors
+from balance_controller.control import Command, Status, no_control
+
+_RAISED = {"both": -1, "left": 1, "right": 0}  # for each stance, the side of the foot in the air
+_HANDOVER = 0.25  # s, over which the command of one mode fades into that of the next
+_LET_GO = 0.05  # s: likewise once the robot is lifted, where the old command would kick
+
+
+class BodyController:
+    """Makes a humanoid stand, step and walk. Call `step` with each reading, at 200 Hz or more.
+
+    Args:
+        robot: What `balancectl setup` found.
+        max_steps: Most steps in one recovery, in place of the robot's parameter. With 0 the feet
+            stay in place.
+        standing: Whether the robot begins on the floor, near `standing_angles`. Otherwise the
+            controller only estimates until `stand` is called.
+        stance: "both", or the one foot to begin on: "left" or "right".
+
+    Attributes:
+        joint_names: Every joint that moves, in the order of all arrays.
+        standing_angles: The posture to start in, rad.
+        mode: What the motors are told.
+        reason: Why, in words.
+    """
+
+    _reading: tuple[Any, Any, Any, Any] | None
+    _started: bool
+
+    def __init__(
+        self,
+        robot: Robot,
+        *,
+        max_steps: int | None = None,
+        standing: bool = True,
+        stance: str = "both",
+    ) -> None:
+        if not isinstance(robot, Robot):
+            raise TypeError(f"robot must be a Robot, such as Robot.load(file), not {robot!r}")
+        if stance not in _RAISED:
+            raise ValueError(f"stance must be one of {', '.join(_RAISED)}, not {stance!r}")
+        self.joint_names, self.standing_angles = robot.joint_names, robot.standing_angles
+        self._robot, self._max_steps, self._raised = robot, max_steps, _RAISED[stance]
+        self._notices: dict[str, None] = {}
+        self._begin()
+        self.mode = Mode.BALANCING if standing else Mode.IDLE
+        self.reason = "it began on the floor" if standing else "it has not been told to stand"
+
+    def step(
+        self,
+        time: float,
+        angles: ArrayLike,
+        rates: ArrayLike,
+        efforts: ArrayLike,
+        orientation: ArrayLike,
+        gyro: ArrayLike,
+        accelerometer: ArrayLike,
+    ) -> Motors:
+        """Return the command for one reading.
+
+        Arrays of the wrong length raise ValueError. Bad values never do: the last command stays
+        for up to `state_timeout`, and then the mode is DAMPING.
+
+        Args:
+            time: Of the reading, s.
+            angles: Of the joints, rad.
+            rates: Of the joints, rad/s.
+            efforts: Of the joints, N m. For one that is NaN, the command's is taken.
+            orientation: Of the IMU's frame, as x, y, z, w.
+            gyro: In that frame, rad/s.
+            accelerometer: In that frame, m/s², with gravity: at rest it points up.
+        """
+        loop, watch = self._loop, self._watch
+        period = watch.period(time)
+        if not period:
+            watch.skip("the time of the readings does not advance")
+        elif bad := loop.sense(period, angles, rates, efforts, orientation, gyro, accelerometer):
+            watch.skip(f"the reading of '{bad}' is not finite, or out of all range")
+        else:
+            watch.accept(time)
+            if self.mode is Mode.BALANCING and self._started:
+                self._balance(period)
+            else:
+                self._reading = angles, orientation, gyro, accelerometer
+                self._prepare(period)
+        if watch.fault and self.mode is not Mode.IDLE:
+            self.stop(watch.fault)
+        if self.mode is Mode.DAMPING or self.mode is Mode.IDLE:
+            self._fading = 0.0
+            loop.relax(self.mode is Mode.DAMPING)
+        motors = loop.motors(self._fading)
+        if motors is None:
+            self.stop("the command was not finite")
+            loop.relax(1.0)
+            motors = loop.motors(0.0)
+        return motors
+
+    def stand(self) -> None:
+        """From IDLE, move slowly to the standing posture, and balance once the feet bear weight.
+
+        Raises ValueError, and moves nothing, if the sensors look wrong or the mode is DAMPING.
+        """
+        if self.mode is Mode.DAMPING:
+            raise ValueError(f"it must be reset first; it stopped because {self.reason}")
+        if self.mode is Mode.IDLE:
+            if problem := self._watch.fault or self._problem():
+                raise ValueError(problem)
+            self._posing = Posing(self._robot, self._loop.angles(), firm=False)
+            self._happen(Event.STAND, "it was told to stand")
+
+    def stop(self, reason: str = "it was told to stop") -> None:
+        """Go to DAMPING, and stay there until `reset`."""
+        self._happen(Event.STOP, reason)
+
+    def reset(self) -> None:
+        """From DAMPING go to IDLE, with the motors limp and all that was learnt forgotten."""
+        if self._happen(Event.RESET, "it was reset"):
+            self._raised = _RAISED["both"]
+            self._begin()
+
+    def walk(self, forward: float, left: float, turn: float) -> None:
+        """Walk at this velocity in the robot's heading, in m/s and rad/s, or as near as it can.
+
+        It holds until the next call, or until the robot is lifted or stopped. Zeros bring the
+        robot to rest with its feet side by side.
+        """
+        velocity = np.array([forward, left, turn], dtype=float)
+        if velocity.shape != (3,) or not np.isfinite(velocity).all():
+            raise ValueError(f"walk takes three finite numbers, not {(forward, left, turn)}")
+        if self.mode is Mode.BALANCING:
+            self._loop.route().walk(velocity)
+
+    def follow(self, footholds: ArrayLike) -> None:
+        """Step on these footholds in turn, left and right alternating, and stand on the last two.
+
+        Each is the pose of a sole's centre in the odometry frame: x, y, z and a quaternion x, y,
+        z, w. The first is for the foot on its side. A list that the robot cannot walk raises
+        ValueError, which names the foothold and the reason; so does a robot that is not standing.
+        """
+        checked, route = poses("footholds", footholds), self._loop.route()
+        if self.mode is not Mode.BALANCING or not self._started or self.foothold is not None:
+            raise ValueError("footholds are taken only while the robot stands")
+        if not self._steps_allowed():
+            raise ValueError("max_steps is 0, which keeps the feet in place")
+        soles = self.estimate().soles
+        route.follow(checked, check_footholds(self._robot, route.abilities, soles, checked))
+
+    def restrict(self, candidates: ArrayLike | None) -> None:
+        """Step only on these poses, given as for `follow`. None, or no pose, allows any place."""
+        checked = None if candidates is None else poses("candidates", candidates)
+        self._loop.route().candidates = checked if checked is not None and len(checked) else None
+
+    def obey(self, command: Command | None) -> None:
+        """While standing, follow the λ and CoP of another controller; None returns to the own."""
+        self._loop.obey(command if command is not None and command.status.in_control else None)
+
+    def configure(self, robot: Robot) -> None:
+        """Take the settings and options of `robot`, which `Robot.replace` made from the first."""
+        if robot.model is not self._robot.model:
+            raise ValueError("only settings and options can change; this robot has another model")
+        self._loop.configure(robot, self._steps_allowed(robot))
+        self._robot, self._watch.settings = robot, robot.settings
+
+    def estimate(self) -> Estimate:
+        """Return the state at the last reading."""
+        return self._loop.estimate()
+
+    def take_notices(self) -> list[str]:
+        """Return what has happened since the last call that is worth a log line."""
+        notices = list(self._notices)
+        self._notices.clear()
+        return notices
+
+    @property
+    def command(self) -> Command:
+        """The last λ and CoP. Its status says when there is none, or no way to come to rest."""
+        if self.mode is not Mode.BALANCING or not self._started:
+            return no_control(Status.WAITING, f"the mode is {self.mode.value}: {self.reason}")
+        if self._watch.trouble:
+            return no_control(Status.INVALID_INPUT, self._watch.trouble)
+        return self._loop.command()
+
+    @property
+    def steps(self) -> int:
+        """The number of touchdowns since the start or the last reset."""
+        return self._loop.touchdowns()
+
+    @property
+    def foothold(self) -> Array | None:
+        """During a step, the pose (7,) where the foot is to land."""
+        return self._loop.foothold() if self.mode is Mode.BALANCING else None
+
+    @property
+    def saturated(self) -> NDArray[np.bool_]:
+        """For each joint, whether the last command was at its torque limit."""
+        return self._loop.saturated()
+
+    def _begin(self) -> None:
+        self._loop = Loop(self._robot, self._notices)
+        self._loop.configure(self._robot, self._steps_allowed())
+        self._loop.relax(0.0)
+        self._watch = Watch(self._robot, self._loop)
+        self._reading, self._started, self._fading, self._fading_time = None, False, 0.0, _HANDOVER
+
+    def _steps_allowed(self, robot: Robot | None = None) -> int:
+        robot = robot or self._robot
+        if self._max_steps is not None:
+            robot = robot.replace(max_steps=self._max_steps)
+        return robot.options.max_steps
+
+    def _happen(self, event: Event, reason: str) -> bool:
+        mode = after(self.mode, event)
+        if mode is None:
+            return False
+        self.mode, self.reason = mode, reason
+        self._notices[f"{mode.value}: {reason}"] = None
+        self._loop.route().stop()
+        self._watch.restart()
+        return True
+
+    def _problem(self, at_rest: bool = True) -> str:
+        if self._reading is None:
+            return "no reading of the sensors has arrived yet"
+        return _preflight.problem(self._robot, *self._reading, self._loop.tilt, at_rest)
+
+    def _fade(self, time: float) -> None:
+        self._loop.remember()
+        self._fading, self._fading_time = 1.0, time
+
+    def _prepare(self, period: float) -> None:
+        """Do a tick of any mode but balancing, or the first of that."""
+        if self.mode is Mode.POSING or self.mode is Mode.HANGING:
+            self._fading = max(self._fading - period / self._fading_time, 0.0)
+            self._loop.hold(*self._posing.advance(period))
+            if self._posing.done:
+                self._happen(Event.POSED, "it holds the posture until both feet bear weight")
+            if self._watch.toppled():
+                self.stop("the robot has fallen over")
+            elif self._watch.loaded(period) and self._happen(Event.LOADED, "both feet bear weight"):
+                self._fade(_HANDOVER)
+                self._started = False
+        elif self.mode is Mode.BALANCING and (problem := self._problem(at_rest=False)):
+            self.stop(problem)
+        if self.mode is Mode.BALANCING:
+            self._loop.start(self._raised)
+            self._started, self._raised = True, _RAISED["both"]
+            self._balance(period)
+
+    def _balance(self, period: float) -> None:
+        watch = self._watch
+        if self._fading:
+            self._fading = max(self._fading - period / self._fading_time, 0.0)
+        try:
+            solved = self._loop.balance(round(1e9 * watch.elapsed))
+        except (ArithmeticError, ValueError):  # a state so wild that a contact is no contact
+            solved = False
+        if not solved or watch.trouble:
+            watch.solved(solved, period)
+        if watch.fallen():
+            self.stop("the robot has fallen")
+        elif watch.lifted(period):
+            self._happen(Event.LIFTED, "the robot was lifted")
+            self._posing = Posing(self._robot, self._loop.angles(), firm=True)
+            self._loop.relax(1.0)
+            self._fade(_LET_GO)

@@ -1,0 +1,21 @@
+# What the gait asks of the whole body, in the odometry frame.
+
+from balance_controller._geometry.points cimport Vector
+from balance_controller.body._space cimport Rotation
+
+cdef struct FootGoal:
+    double bearing  # the most that it may bear, in weights; 0 for a foot in the air
+    Rotation rotation  # of the ground under it, or its own in the air
+    Vector position, velocity, acceleration  # in the air
+
+ctypedef FootGoal* FootGoalPointer
+
+cdef struct Goals:
+    Vector force  # from the ground, per unit of mass
+    Vector cop
+    Vector torque  # the rate of angular momentum about the CoM, per unit of mass
+    double urgency  # from 0 to 1: how far `torque` comes before the posture
+    double yaw, yaw_rate  # of the base
+    FootGoal[2] feet
+
+ctypedef Goals* GoalsPointer

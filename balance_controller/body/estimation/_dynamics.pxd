@@ -1,0 +1,51 @@
+cimport cython
+
+from balance_controller._geometry.points cimport Vector
+from balance_controller.body._memory cimport Indices, Numbers, Table
+from balance_controller.body._space cimport Rotation, Spatial
+
+@cython.final
+cdef class Link:
+    cdef list kept
+    cdef Numbers joint_rotation, joint_position
+    cdef Rotation mount, rotation
+    cdef Vector mount_position, position
+    cdef Spatial velocity, drift
+    cdef Indices chain
+    cdef int depth
+    cdef Table jacobian
+
+    cdef void update(self, Table axes, Numbers rates) noexcept
+
+@cython.final
+cdef class Leg:
+    cdef list kept
+    cdef Link sole
+    cdef Indices joints
+    cdef int count
+    cdef double lever, half_length, half_width
+    cdef double[36] gram
+
+    cdef void update(self) noexcept
+    cdef Spatial column(self, int joint) noexcept
+    cdef Spatial weighted(self, Spatial motion) noexcept
+    cdef Spatial wrench(self, Numbers torques) noexcept
+    cdef void invert(self, Spatial motion, Numbers rates) noexcept
+
+@cython.final
+cdef class Dynamics:
+    cdef list kept
+    cdef object model, data, q_array, u_array, compute, locate
+    cdef Numbers q, u, bias, centre
+    cdef Table inertia, axes, momentum_map
+    cdef int size
+    cdef bint imu_on_base
+    cdef double mass, gravity, height
+    cdef Link imu
+    cdef Leg left, right
+    cdef Rotation rotation
+    cdef Vector com
+    cdef Spatial momentum
+
+    cdef void update(self, Rotation orientation, Vector spin) except *
+    cdef Leg leg(self, int side)

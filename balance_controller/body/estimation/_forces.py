@@ -1,0 +1,126 @@
+# cython: language_level=3
+"""What the ground does to the feet, from the joints' efforts; and the model's error of mass.
+
+M u̇ + h − τ is the generalised force from outside. A leg's rows of it give that foot's wrench.
+What the feet leave unexplained in the base's rows is a load that the model lacks.
+"""
+
+from __future__ import annotations
+
+import cython
+from cython.cimports.balance_controller._geometry.points import Vector, clip, moved, offset
+from cython.cimports.balance_controller.body._memory import Numbers, zeros
+from cython.cimports.balance_controller.body._space import (
+    Spatial,
+    capped,
+    dotted,
+    load,
+    plus,
+    scaled,
+    store,
+    turned,
+    unturned,
+    wedge,
+)
+from cython.cimports.balance_controller.body.estimation._dynamics import Dynamics, Leg
+
+# s: of the filter on forces. u̇ is a difference of noisy rates; longer would delay touchdown.
+FORCE_TIME = cython.declare(cython.double, 0.008)
+# Shares of the weight at which a foot gains and loses contact: above the errors of a fast swing.
+TOUCH_SHARE = cython.declare(cython.double, 0.12)
+LEAVE_SHARE = cython.declare(cython.double, 0.05)
+# s: how fast the load is learnt. It is about the pendulum's own time, so a start settles in 2 s.
+LEARNING_TIME = cython.declare(cython.double, 0.25)
+# The most that one tick's error counts, of the weight and of the height: more is a push.
+LARGEST_FORCE_ERROR = cython.declare(cython.double, 0.2)
+LARGEST_LEVER_ERROR = cython.declare(cython.double, 0.04)
+LARGEST_OFFSET = cython.declare(cython.double, 0.15)  # of the height: a pull of 15% of the weight
+LIGHTEST = cython.declare(cython.double, 0.4)  # of the model's mass: a harness carries the rest
+HEAVIEST = cython.declare(cython.double, 1.6)
+
+
+class Forces:
+    """The feet's wrenches, about the centres of the soles.
+
+    Attributes:
+        share: Each foot's vertical force over the model's weight.
+        cop: Each foot's centre of pressure, in the frame of its sole.
+        mass_ratio: The mass that the feet carry over the model's.
+        com_offset: How far the weight seems to act from the model's CoM. It takes a steady
+            pull too.
+    """
+
+    def __init__(self, dynamics: Dynamics) -> None:
+        self.dynamics, self.mass_ratio = dynamics, 1.0
+        self.kept = []
+        self.last_u, self.external = (
+            zeros(dynamics.size, self.kept),
+            zeros(dynamics.size, self.kept),
+        )
+        self.acceleration = zeros(dynamics.size, self.kept)
+
+    def update(self, efforts: Numbers, acceleration: Vector, period: float) -> cython.void:
+        """Take the joints' efforts and the IMU's acceleration in the world."""
+        i: cython.int
+        d: Dynamics = self.dynamics
+        rate: float = 1.0 / period if self.started else 0.0
+        for i in range(3, d.size):
+            self.acceleration[i] = rate * (d.u[i] - self.last_u[i])
+            self.last_u[i] = d.u[i]
+        base: Vector = moved(
+            acceleration, offset(d.imu.velocity.linear, self.last_imu_velocity), -rate
+        )
+        store(self.acceleration, unturned(d.rotation, base))
+        self.last_imu_velocity, self.started = d.imu.velocity.linear, True
+
+        gain: float = period / (FORCE_TIME + period)
+        for i in range(d.size):
+            force: float = d.bias[i] - (efforts[i - 6] if i >= 6 else 0.0)
+            force += dotted(d.inertia[i], self.acceleration, d.size)
+            self.external[i] += gain * (force - self.external[i])
+        for i in range(2):
+            self.find_contact(i)
+        if self.share[0] + self.share[1] > LIGHTEST:
+            self.learn(period)
+
+    def find_contact(self, side: cython.int) -> cython.void:
+        d: Dynamics = self.dynamics
+        leg: Leg = d.leg(side)
+        wrench: Spatial = leg.wrench(self.external)
+        share: float = wrench.linear.z / (d.mass * d.gravity)
+        self.wrench[side], self.share[side] = wrench, share
+        self.contact[side] = share > (LEAVE_SHARE if self.contact[side] else TOUCH_SHARE)
+        moment: Vector = unturned(leg.sole.rotation, wrench.angular)
+        normal: float = max(share, TOUCH_SHARE) * d.mass * d.gravity
+        self.cop[side] = Vector(
+            clip(-moment.y / normal, -leg.half_length, leg.half_length),
+            clip(moment.x / normal, -leg.half_width, leg.half_width),
+            0.0,
+        )
+
+    def learn(self, period: float) -> cython.void:
+        """Move the mass and the offset towards those that explain the base's rows."""
+        side: cython.int
+        d: Dynamics = self.dynamics
+        weight: float = d.mass * d.gravity
+        # Moments are taken on the ground under the CoM, where errors of friction have no lever.
+        pivot: Vector = Vector(
+            d.com.x, d.com.y, min(d.left.sole.position.z, d.right.sole.position.z)
+        )
+        force: Vector = turned(d.rotation, load(self.external))
+        moment: Vector = turned(d.rotation, load(cython.address(self.external[3])))
+        moment = offset(moment, wedge(pivot, force))
+        for side in range(2):
+            if self.contact[side]:
+                wrench: Spatial = self.wrench[side]
+                arm: Vector = offset(d.leg(side).sole.position, pivot)
+                force = moved(force, wrench.linear, -1.0 / self.mass_ratio)
+                moment = moved(
+                    moment, plus(wrench.angular, wedge(arm, wrench.linear)), -1.0 / self.mass_ratio
+                )
+        gain: float = period / LEARNING_TIME
+        error: float = clip(-force.z / weight, -LARGEST_FORCE_ERROR, LARGEST_FORCE_ERROR)
+        self.mass_ratio = clip(self.mass_ratio * (1.0 + gain * error), LIGHTEST, HEAVIEST)
+        lever: Vector = scaled(Vector(moment.y, -moment.x, 0.0), 1.0 / weight)
+        lever = capped(offset(lever, self.com_offset), LARGEST_LEVER_ERROR * d.height)
+        self.com_offset = capped(moved(self.com_offset, lever, gain), LARGEST_OFFSET * d.height)

@@ -1,0 +1,98 @@
+# cython: language_level=3
+"""The IMU's position and velocity: its accelerometer, corrected by the feet that bear load.
+
+The point of a loaded sole that stands still is its centre of pressure, whether the sole lies flat
+or rolls on an edge. The filter is complementary, with gains that follow the trust in each foot.
+"""
+
+from __future__ import annotations
+
+import cython
+from cython.cimports.balance_controller._geometry.points import Vector, inner, moved, offset
+from cython.cimports.balance_controller.body._space import (
+    blend,
+    capped,
+    length,
+    level,
+    plus,
+    ramp,
+    turned,
+    unturned,
+    velocity_at,
+    zero,
+)
+from cython.cimports.balance_controller.body.estimation._dynamics import Dynamics, Link
+from cython.cimports.balance_controller.body.estimation._forces import Forces
+
+# s: over shorter times the accelerometer is better than the legs, over longer ones worse.
+VELOCITY_TIME = cython.declare(cython.double, 0.06)
+POSITION_TIME = cython.declare(cython.double, 0.05)
+BIAS_TIME = cython.declare(cython.double, 1.0)
+LARGEST_BIAS = cython.declare(cython.double, 1.0)  # m/s²: more is a fault, not a bias
+SETTLING_TIME = cython.declare(cython.double, 0.04)  # s: a sole that lands sinks in for so long
+SLIP_SPEED = cython.declare(cython.double, 0.08)  # m/s: a foot that moves so is trusted half
+# s: feet that are loaded and have disagreed with the accelerometer for so long are right.
+DOUBT_TIME = cython.declare(cython.double, 0.4)
+NOTICE_TIME = cython.declare(cython.double, 0.03)  # s: of the filters on `slide` and `roll`
+AIRBORNE_TIME = cython.declare(cython.double, 2.0)  # s: with no foot down, the velocity fades so
+
+
+class Odometry:
+    """Attributes: `slide` and `roll`, each loaded foot's speed (m/s) and rate of tilt (rad/s)."""
+
+    def __init__(self, dynamics: Dynamics, forces: Forces) -> None:
+        self.dynamics, self.forces = dynamics, forces
+
+    def place(self, position: Vector) -> cython.void:
+        """Put the IMU at `position`, and forget where the feet were."""
+        self.position = position
+        self.loaded[0] = self.loaded[1] = 0.0
+
+    def update(self, acceleration: Vector, period: float) -> cython.void:
+        side: cython.int
+        imu: Link = self.dynamics.imu
+        self.velocity = moved(self.velocity, acceleration, period)
+        self.position = moved(self.position, self.velocity, period)
+        velocity_error: Vector = zero()
+        position_error: Vector = zero()
+        total: float = 0.0
+        for side in range(2):
+            sole: Link = self.dynamics.leg(side).sole
+            arm: Vector = turned(sole.rotation, self.forces.cop[side])
+            slip: Vector = offset(velocity_at(sole.velocity, arm), imu.velocity.linear)
+            slip = plus(self.velocity, slip)
+            centre: Vector = plus(self.position, offset(sole.position, imu.position))
+            trust: float = self.trust(side, slip, period)
+            rolled: Vector = offset(turned(self.last_rotation[side], self.forces.cop[side]), arm)
+            self.last_rotation[side] = sole.rotation
+            # A foot that is not trusted may have moved, so its anchor follows it.
+            self.anchor[side] = blend(plus(self.anchor[side], rolled), centre, (1.0 - trust) ** 4)
+            velocity_error = moved(velocity_error, slip, -trust)
+            position_error = moved(position_error, offset(self.anchor[side], centre), trust)
+            total += trust
+        bearing: cython.bint = self.forces.contact[0] or self.forces.contact[1]
+        self.lost = self.lost + period if bearing and total < 0.3 else 0.0
+        if not bearing:
+            self.velocity = blend(self.velocity, zero(), period / AIRBORNE_TIME)
+        gain: float = period / max(total, 1.0)
+        self.velocity = moved(self.velocity, velocity_error, gain / (VELOCITY_TIME + period))
+        self.position = moved(self.position, position_error, gain / (POSITION_TIME + period))
+        error: Vector = unturned(imu.rotation, capped(velocity_error, 0.25 * SLIP_SPEED))
+        self.accelerometer_bias = capped(
+            moved(self.accelerometer_bias, error, -gain / (VELOCITY_TIME * BIAS_TIME)), LARGEST_BIAS
+        )
+
+    def trust(self, side: cython.int, slip: Vector, period: float) -> float:
+        """Return how sure it is, from 0 to 1, that this foot stands still."""
+        if not self.forces.contact[side]:
+            self.loaded[side] = self.slide[side] = self.roll[side] = 0.0
+            return 0.0
+        self.loaded[side] += period
+        settled: float = ramp(self.loaded[side], period, SETTLING_TIME + 2.0 * period)
+        gain: float = settled * period / (NOTICE_TIME + period)
+        spin: Vector = self.dynamics.leg(side).sole.velocity.angular
+        self.slide[side] += gain * (length(level(slip)) - self.slide[side])
+        self.roll[side] += gain * (length(level(spin)) - self.roll[side])
+        tolerated: float = SLIP_SPEED * (1.0 + 50.0 * ramp(self.lost, DOUBT_TIME, 2.0 * DOUBT_TIME))
+        still: float = 1.0 / (1.0 + inner(slip, slip) / (tolerated * tolerated))
+        return settled * still * ramp(self.forces.share[side], 0.0, 0.3)

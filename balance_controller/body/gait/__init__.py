@@ -1,0 +1,7 @@
+"""When and where to step, and the λ and CoP meanwhile. Kernels cimport `_gait`."""
+
+from balance_controller.body.gait._abilities import Abilities, abilities
+from balance_controller.body.gait._footholds import check_footholds, poses
+from balance_controller.body.gait._route import Route
+
+__all__ = ["Abilities", "Route", "abilities", "check_footholds", "poses"]

@@ -1,0 +1,101 @@
+"""How far and how fast a robot can step, from its kinematics, torques and joint speeds."""
+
+import dataclasses
+import math
+
+import numpy as np
+import pinocchio
+
+from balance_controller._checks import Array
+from balance_controller.body.model import Robot
+
+_EFFORT_SHARE = 0.75  # of the torque, for the swing: the rest holds the leg up and corrects it
+_HARDEST_SWING = 5.0  # g: the trunk, which takes the reaction, cannot stay upright against more
+_SPEED_SHARE = 0.8  # of a joint's speed: the hip moves too
+_CLEARANCE = 0.07  # of the CoM's height: clears bumps, and a sole that hangs a little askew
+_USUAL_SWING = 1.2  # in 1/ω: a slower one needs more sway, a faster one more torque
+_LEISURE = 1.3  # a usual step takes so many times its least time
+_TRANSFER = 0.25  # of the swing's time, on both feet
+_USUAL_STEP = 0.35  # of the leg's reach
+_LONGEST_WALKING_STEP = 0.75  # of the leg's reach: a longer one needs the heel and toe to roll
+_FOOT_GAP = 0.06  # of the leg's reach, between the soles: the shins are wider than they
+
+
+@dataclasses.dataclass(frozen=True)
+class Abilities:
+    """What the gait may ask for. Positions are those of the left side; SI units throughout."""
+
+    height: float  # of the CoM, standing
+    omega: float
+    hip: Array  # from the CoM
+    ankle: Array  # from the sole's centre
+    reach: float
+    half_length: float
+    half_width: float
+    width: float  # between the soles' centres, standing
+    narrowest: float
+    acceleration: float  # of a foot in the air
+    speed: float
+    clearance: float
+    quickest_swing: float  # to lift a foot and set it down
+    swing: float  # the usual time in the air
+    transfer: float  # the usual time on both feet
+    top_speed: float  # of walking forward
+
+    def swing_time(self, distance: float) -> float:
+        """Return the least time in which a foot travels so far, from rest to rest."""
+        return _swing_time(distance, self.acceleration, self.speed, self.quickest_swing)
+
+
+def _swing_time(distance: float, acceleration: float, speed: float, least: float) -> float:
+    # The peak speed of a cubic is 1.5 times its mean.
+    return max(2.0 * math.sqrt(distance / acceleration), 1.5 * distance / speed, least)
+
+
+def abilities(robot: Robot) -> Abilities:
+    """Work out the abilities at the standing posture."""
+    model, q, foot = robot.model, robot.standing_configuration, robot.feet[0]
+    data, joints = model.createData(), np.array(foot.joints)
+    inertia = pinocchio.crba(model, data, q)
+    inertia = (np.triu(inertia) + np.triu(inertia, 1).T)[np.ix_(joints + 6, joints + 6)]
+    frame = pinocchio.LOCAL_WORLD_ALIGNED
+    jacobian = pinocchio.computeFrameJacobian(model, data, q, foot.frame, frame)[:, joints + 6]
+    # The joints' rates for 1 m/s forward, sideways and up. The sole's turn counts for little.
+    rates = np.linalg.pinv(jacobian * np.repeat([1.0, 0.1 * foot.reach], 3)[:, None], 1e-3)[:, :3]
+    efforts = np.abs(inertia @ rates) / robot.effort_limits[joints, None]
+    accelerations = _EFFORT_SHARE / efforts.max(axis=0)
+    speeds = _SPEED_SHARE / (np.abs(rates) / robot.speed_limits[joints, None]).max(axis=0)
+
+    height, gravity = robot.settings.target_height, robot.settings.gravity
+    omega, clearance = math.sqrt(gravity / height), _CLEARANCE * height
+    acceleration = min(*accelerations[:2], _HARDEST_SWING * gravity)
+    speed = speeds[0]
+    # A quick step lifts the foot half as far, and the knee gains speed as it bends.
+    lifting = min(accelerations[2], _HARDEST_SWING * gravity)
+    quickest = 2.0 * _swing_time(0.5 * clearance, lifting, 1.5 * speeds[2], 0.0)
+    usual = _swing_time(2.0 * _USUAL_STEP * foot.reach, acceleration, speed, quickest)
+    swing = max(_USUAL_SWING / omega, _LEISURE * usual)
+    stride = min(acceleration * swing**2 / 4.0, speed * swing / 1.5)
+    step = min(_LONGEST_WALKING_STEP * foot.reach, 0.5 * stride)
+
+    com = pinocchio.centerOfMass(model, data, q)
+    pinocchio.framesForwardKinematics(model, data, q)
+    width = 2.0 * data.oMf[foot.frame].translation[1]
+    return Abilities(
+        height=height,
+        omega=omega,
+        hip=q[:3] + foot.hip - com,
+        ankle=foot.ankle,
+        reach=foot.reach,
+        half_length=foot.half_length,
+        half_width=foot.half_width,
+        width=width,
+        narrowest=min(2.0 * foot.half_width + _FOOT_GAP * foot.reach + 0.02 * foot.reach, width),
+        acceleration=acceleration,
+        speed=speed,
+        clearance=clearance,
+        quickest_swing=quickest,
+        swing=swing,
+        transfer=_TRANSFER * swing,
+        top_speed=step / ((1.0 + _TRANSFER) * swing),
+    )

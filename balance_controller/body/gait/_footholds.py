@@ -1,0 +1,96 @@
+"""Whether a robot can walk a list of footholds."""
+
+import math
+
+import numpy as np
+import pinocchio
+from numpy.typing import ArrayLike
+
+from balance_controller._checks import Array, as_array, check_coordinates
+from balance_controller.body.gait._abilities import Abilities
+from balance_controller.body.model import Robot
+
+MOST_FOOTHOLDS = 1024
+_LONGEST = 0.8  # of the leg's reach, between two soles: both must lie flat meanwhile
+_WIDEST = 0.7
+_HIGHEST = 0.3  # of the leg's reach, up or down
+_TURN = 0.6  # rad between two soles
+_GRIP = 0.6  # of the friction, that a foothold's tilt may use: the rest is for moving
+
+
+def poses(name: str, values: ArrayLike) -> Array:
+    """Return sole poses (n, 7) with unit quaternions, or raise ValueError."""
+    array = np.array(as_array(name, values, "poses of shape (n, 7)"), order="C")
+    if array.size == 0:
+        return np.empty((0, 7))
+    if array.ndim != 2 or array.shape[1] != 7:
+        raise ValueError(f"{name} must have shape (n, 7), x y z and x y z w, not {array.shape}")
+    if len(array) > MOST_FOOTHOLDS:
+        raise ValueError(f"{name} may hold {MOST_FOOTHOLDS} poses, not {len(array)}")
+    check_coordinates(name, array)
+    sizes = np.linalg.norm(array[:, 3:], axis=1, keepdims=True)
+    if sizes.min() < 1e-6:
+        raise ValueError(f"{name}: the quaternion of foothold {sizes.argmin()} is zero")
+    array[:, 3:] /= sizes
+    return array
+
+
+def check_footholds(robot: Robot, able: Abilities, soles: Array, footholds: Array) -> int:
+    """Return the side that steps first, or raise ValueError. Footholds count from 0."""
+    if not len(footholds):
+        return 0
+    across = soles[0, :2] - soles[1, :2]
+    if len(footholds) > 1:
+        first = int(_between(footholds[1], footholds[0])[0][1] < 0.0)
+    else:
+        first = int((footholds[0, :2] - soles[:, :2].mean(axis=0)) @ across < 0.0)
+    before = soles[1 - first]
+    for index, foothold in enumerate(footholds):
+        side = (first + index) % 2
+        if problem := _problem(robot, able, before, foothold, 1 - 2 * side):
+            raise ValueError(f"foothold {index}, for the {('left', 'right')[side]} foot, {problem}")
+        before = foothold
+    return first
+
+
+def _between(start: Array, end: Array) -> tuple[Array, float, float]:
+    """Return the way from one pose to another in their mean heading, the turn, and its tilt."""
+    one, other = (pinocchio.Quaternion(pose[3:].copy()).matrix() for pose in (start, end))
+    yaws = [math.atan2(r[1, 0] - r[0, 1], r[0, 0] + r[1, 1]) for r in (one, other)]
+    turn = math.remainder(yaws[1] - yaws[0], math.tau)
+    way = pinocchio.rpy.rotate("z", -yaws[0] - 0.5 * turn) @ (end[:3] - start[:3])
+    return way, turn, math.acos(min(max(other[2, 2], -1.0), 1.0))
+
+
+def _problem(robot: Robot, able: Abilities, before: Array, foothold: Array, outward: int) -> str:
+    (forward, left, up), turn, tilt = _between(before, foothold)
+    steepest = math.atan(_GRIP * robot.settings.friction)
+    if tilt > steepest:
+        return (
+            f"is tilted by {math.degrees(tilt):.0f}°; with a friction of "
+            f"{robot.settings.friction:g} the most is {math.degrees(steepest):.0f}°"
+        )
+    if abs(turn) > _TURN:
+        return f"is turned by {abs(turn):.2f} rad from the other foot; the most is {_TURN} rad"
+    if abs(up) > _HIGHEST * able.reach:
+        return (
+            f"is {abs(up):.2f} m {'above' if up > 0 else 'below'} the other foot; "
+            f"the most is {_HIGHEST * able.reach:.2f} m"
+        )
+    if outward * left < able.narrowest:
+        return (
+            f"is {outward * left:.2f} m to the side of the other foot; the legs would cross or "
+            f"collide under {able.narrowest:.2f} m"
+        )
+    if outward * left > _WIDEST * able.reach:
+        return (
+            f"is {outward * left:.2f} m to the side of the other foot; "
+            f"the most is {_WIDEST * able.reach:.2f} m"
+        )
+    distance = math.hypot(forward, max(outward * left - able.width, 0.0), 2.0 * up)
+    if distance > _LONGEST * able.reach:
+        return (
+            f"is out of reach: {math.hypot(forward, left):.2f} m from the other foot, and "
+            f"{abs(up):.2f} m in height; on level ground the most is {_LONGEST * able.reach:.2f} m"
+        )
+    return ""

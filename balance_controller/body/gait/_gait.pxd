@@ -1,0 +1,29 @@
+cimport cython
+
+from balance_controller._geometry.points cimport Vector
+from balance_controller.body._goals cimport Goals
+from balance_controller.body.estimation._state cimport State
+from balance_controller.body.gait._stance cimport Stance
+from balance_controller.body.gait._stepper cimport Stepper
+
+@cython.final
+cdef class Gait:
+    cdef State state
+    cdef Stance stance
+    cdef Stepper stepper
+    cdef object route, able, notices
+    cdef Goals goals
+    cdef bint stepping, hopeless
+    cdef int max_steps, spent, touchdowns, raised
+    cdef double height, omega, calm, time
+    cdef double[2] unloaded, landed_at
+    cdef Vector[2] up, landed_com
+
+    cdef void start(self, int raised) except *
+    cdef bint update(self, long long now, double period) except -1
+    cdef void ground(self, int side, double period) noexcept
+    cdef void stand(self) except *
+    cdef void consider_stepping(self, double period) except *
+    cdef void land(self) except *
+    cdef bint usual_stance(self) except -1
+    cdef object command(self)

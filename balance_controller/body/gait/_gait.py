@@ -1,0 +1,234 @@
+# cython: language_level=3
+"""Whether to stand or to step."""
+
+from __future__ import annotations
+
+import cython
+import numpy as np
+from cython.cimports.balance_controller._geometry.points import Vector, moved, offset
+from cython.cimports.balance_controller.body._goals import FootGoalPointer
+from cython.cimports.balance_controller.body._space import (
+    Rotation,
+    blend,
+    facing,
+    heading,
+    length,
+    level,
+    scaled,
+    three,
+    unturned,
+    upright,
+    wrapped,
+    zero,
+)
+from cython.cimports.balance_controller.body.estimation._dynamics import Leg
+from cython.cimports.balance_controller.body.estimation._state import State
+from cython.cimports.balance_controller.body.gait._plan import HORIZON, Plan
+from cython.cimports.balance_controller.body.gait._stance import Stance
+from cython.cimports.balance_controller.body.gait._stepper import Stepper
+from cython.cimports.libc.math import sqrt
+
+from balance_controller.body.gait._abilities import abilities
+from balance_controller.body.gait._route import Route
+from balance_controller.body.model import Robot
+from balance_controller.control import Command, Status
+
+MUST_STEP = cython.declare(cython.double, 0.015)  # of the height: a lack that the trunk makes up
+CALM_TIME = cython.declare(cython.double, 0.5)  # s with margin to spare, that end a recovery
+STANCE_PLAY = cython.declare(cython.double, 0.08)  # of the height: a foot so near is in its place
+STANCE_TURN = cython.declare(cython.double, 0.15)  # rad: likewise
+MOST_BEARING = cython.declare(cython.double, 3.0)  # weights
+PROBING = cython.declare(cython.double, 0.25)  # weights, on a foot that the ground does not answer
+PROBING_TIME = cython.declare(cython.double, 0.06)  # s without an answer
+GROUND_TIME = cython.declare(cython.double, 0.08)  # s: how fast a flat sole shows the ground's tilt
+SLOPE_TIME = cython.declare(cython.double, 0.8)  # s: the slope ahead is the mean of the last steps
+FLAT = cython.declare(
+    cython.double, 0.85
+)  # of the way to its edge: with the CoP within, a sole lies flat
+NO_PLAN = cython.declare(cython.double, 0.05)  # in ω times the height: a shortfall that is no noise
+
+
+class Gait:
+    """After `update`, `goals` holds what the whole body is to do."""
+
+    def __init__(self, robot: Robot, state: State, notices: object) -> None:
+        self.state, self.notices, self.able = state, notices, abilities(robot)
+        self.height, self.omega, self.route = self.able.height, self.able.omega, Route(self.able)
+        self.stance = Stance(robot, state, self.able)
+        self.stepper = Stepper(robot, state, self.able, self.route)
+
+    def configure(self, robot: Robot, max_steps: int) -> None:
+        self.stance.configure(robot)
+        self.stepper.configure(robot, self.able)
+        self.max_steps = max_steps
+
+    def start(self, raised: cython.int) -> cython.void:
+        """Begin by standing. `raised` is the side of a foot to hold in the air, or −1."""
+        side: cython.int
+        self.raised, self.spent, self.hopeless = raised, 0, False
+        for side in range(2):
+            self.up[side], self.unloaded[side] = (
+                self.state.sole_rotation(side).z,
+                -2.0 * PROBING_TIME,
+            )
+            self.ground(side, 0.0)
+        self.stepper.slope = zero()
+        if raised >= 0:
+            foot: FootGoalPointer = cython.address(self.goals.feet[raised])
+            foot.position, foot.velocity, foot.acceleration = (
+                self.state.sole(raised),
+                zero(),
+                zero(),
+            )
+            foot.position.z = max(
+                foot.position.z, self.state.sole(1 - raised).z + self.able.clearance
+            )
+            foot.bearing = 0.0
+        self.stand()
+
+    def update(self, now: cython.longlong, period: float) -> cython.bint:
+        """Return false if there is no command."""
+        side: cython.int
+        self.time += period
+        plan: Plan = self.stepper.plan
+        airborne: cython.int = plan.side if self.stepping and plan.swinging else self.raised
+        for side in range(2):
+            if side != airborne:
+                self.ground(side, period)
+        if not self.stepping:
+            self.stance.update(now, cython.address(self.goals))
+            if not self.stance.in_control:
+                return False
+            self.consider_stepping(period)
+        if self.stepping and self.stepper.update(cython.address(self.goals), period):
+            self.land()
+        left: float = heading(self.goals.feet[0].rotation)
+        self.goals.yaw = left + 0.5 * wrapped(heading(self.goals.feet[1].rotation) - left)
+        return True
+
+    def ground(self, side: cython.int, period: float) -> cython.void:
+        """Learn the ground's tilt under a foot that is down, and say how much it may bear."""
+        sole: Rotation = self.state.sole_rotation(side)
+        leg: Leg = self.state.dynamics.leg(side)
+        cop: Vector = self.state.forces.cop[side]
+        touches: cython.bint = self.state.forces.contact[side]
+        if (
+            touches
+            and abs(cop.x) < FLAT * leg.half_length
+            and abs(cop.y) < FLAT * leg.half_width
+            and self.state.odometry.roll[side] < 0.3
+        ):
+            up: Vector = blend(self.up[side], sole.z, period / (GROUND_TIME + period))
+            self.up[side] = up = scaled(up, 1.0 / length(up))
+            slope: Vector = scaled(level(up), -1.0 / max(up.z, 0.5))
+            self.stepper.slope = blend(self.stepper.slope, slope, period / SLOPE_TIME)
+        self.unloaded[side] = (
+            min(self.unloaded[side], 0.0) if touches else self.unloaded[side] + period
+        )
+        foot: FootGoalPointer = cython.address(self.goals.feet[side])
+        foot.rotation = facing(heading(sole), self.up[side])
+        # Pushing on nothing would throw the leg out.
+        foot.bearing = PROBING if self.unloaded[side] > PROBING_TIME else MOST_BEARING
+
+    def stand(self) -> cython.void:
+        """Hand over to the Supervisor, at a height from which the legs reach both feet."""
+        self.stepping, self.calm = False, 0.0
+        self.stance.restart()
+        able = self.able
+        apart: Vector = unturned(
+            self.state.sole_rotation(0), offset(self.state.sole(0), self.state.sole(1))
+        )
+        leg: float = able.height + able.hip[2] - able.ankle[2]
+        splay: float = 0.25 * (apart.x**2 + max(apart.y - able.width, 0.0) ** 2)
+        sink: float = leg - sqrt(max(leg * leg - splay, 0.0)) + 0.5 * abs(apart.z)
+        self.stance.rest_height = self.stance.supervisor.settings.target_height - (
+            sink if self.raised < 0 else 0.0
+        )
+
+    def consider_stepping(self, period: float) -> cython.void:
+        margin: float = self.stance.margin
+        self.calm = self.calm + period if margin > 2.0 * MUST_STEP * self.height else 0.0
+        if self.calm > CALM_TIME:
+            self.spent, self.hopeless = 0, False
+        if margin < -MUST_STEP * self.height and self.spent < self.max_steps:
+            self.stepper.begin(
+                cython.address(self.goals),
+                max(self.raised, 0),
+                self.max_steps - self.spent,
+                False,
+                self.raised < 0 and not self.route.footholds,
+            )
+            self.stepping = True
+        elif self.max_steps and self.route.moving and margin > 0.0:
+            self.route.stepped(None)
+            self.stepper.begin(
+                cython.address(self.goals), self.route.first_side, HORIZON, False, False
+            )
+            self.stepping = True
+        if self.stepping:
+            self.landed_at[0] = self.landed_at[1] = -1.0
+            if self.raised >= 0:
+                self.stepper.lift(cython.address(self.goals))
+                self.stepper.swing.progress, self.raised = 0.3, -1
+
+    def land(self) -> cython.void:
+        """Take the next step, or stand."""
+        plan: Plan = self.stepper.plan
+        side: cython.int = plan.side
+        self.touchdowns += 1
+        self.spent = 0 if self.route.moving else self.spent + 1
+        self.up[side], self.unloaded[side] = plan.foot[2].rotation.z, 0.0
+        self.ground(side, 0.0)
+        if self.route.footholds:
+            self.route.footholds.popleft()
+            if not self.route.footholds:
+                self.route.stop()
+                self.stand()
+                return
+        velocity = None
+        if self.landed_at[side] >= 0.0:
+            way: Vector = unturned(
+                upright(self.goals.yaw), offset(self.state.sole(side), self.landed_com[side])
+            )
+            velocity = three(scaled(way, 1.0 / (self.time - self.landed_at[side])))[:2]
+        self.landed_at[side], self.landed_com[side] = self.time, self.state.sole(side)
+        self.route.stepped(velocity)
+        if self.route.moving:
+            self.stepper.begin(cython.address(self.goals), 1 - side, HORIZON, True, False)
+        elif self.spent < self.max_steps and not self.usual_stance():
+            self.stepper.begin(
+                cython.address(self.goals), 1 - side, self.max_steps - self.spent, True, True
+            )
+        else:
+            self.stand()
+
+    def usual_stance(self) -> cython.bint:
+        """Return whether the feet are side by side, with the capture point well between them."""
+        frame: Rotation = upright(self.goals.yaw)
+        apart: Vector = unturned(frame, offset(self.state.sole(0), self.state.sole(1)))
+        turn: float = wrapped(
+            heading(self.state.sole_rotation(0)) - heading(self.state.sole_rotation(1))
+        )
+        point: Vector = moved(self.state.com, self.state.pendulum_velocity, 1.0 / self.omega)
+        point = unturned(frame, offset(point, blend(self.state.sole(0), self.state.sole(1), 0.5)))
+        return (
+            max(abs(apart.x), abs(apart.y - self.able.width)) < STANCE_PLAY * self.height
+            and abs(turn) < STANCE_TURN
+            and abs(point.x) < 0.6 * self.able.half_length
+            and abs(point.y) < 0.5 * apart.y
+        )
+
+    def command(self) -> object:
+        """Return λ and the CoP of this tick. During a step, the margin is what the plan lacks."""
+        if not self.stepping:
+            return self.stance.command
+        plan: Plan = self.stepper.plan
+        omega: float = plan.phases.omega
+        point: Vector = moved(plan.com, plan.velocity, 1.0 / omega)
+        point.z = self.stepper.cop.z
+        margin: float = (NO_PLAN * self.omega * self.height - length(plan.phases.shortfall)) / omega
+        points = np.array(three(self.stepper.cop) + three(plan.com) + three(point))
+        status = Status.OK if margin >= 0.0 else Status.NOT_CAPTURABLE
+        return Command(
+            status, self.stepper.stiffness, points[:3], points[3:6], omega, points[6:], margin
+        )

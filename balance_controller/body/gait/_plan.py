@@ -1,0 +1,362 @@
+# cython: language_level=3
+"""The next steps: their places and times, with λ and the CoP of each phase, chosen together.
+
+Foothold 0 is where the foot that lifts next stands, 1 is under the other foot, and step k lands on
+k + 2. Phase 2 k + 1 is on footholds k and k + 1 together, and phase 2 k + 2 on k + 1 alone.
+Phase 0 is the first moments of the present one, with a λ and a CoP of its own: the command.
+
+The plan must satisfy the capture condition of `control`, within the legs' reach, the friction and
+the speed of the swing. Among such plans the nearest to the usual gait is best. Each term of the
+cost is a deviation over its tolerance, which the constants below give.
+"""
+
+from __future__ import annotations
+
+import cython
+from cython.cimports.balance_controller._geometry.points import Vector, clip, inner, moved, offset
+from cython.cimports.balance_controller.body._space import (
+    Rotation,
+    blend,
+    heading,
+    length,
+    level,
+    plus,
+    turned,
+    zero,
+)
+from cython.cimports.balance_controller.body.gait._descent import (
+    MOST_VARIABLES,
+    Descent,
+    VariablePointer,
+)
+from cython.cimports.balance_controller.body.gait._plan import (
+    DURATION,
+    FORWARD,
+    HORIZON,
+    LEFTWARD,
+    PER_PHASE,
+    PLACES,
+    SHARE,
+    STIFFNESS,
+    Foothold,
+    FootholdPointer,
+)
+from cython.cimports.balance_controller.control._phases import PhasePointer, Phases
+from cython.cimports.libc.math import sqrt
+
+from balance_controller.body.gait._abilities import Abilities
+from balance_controller.body.model import Robot
+
+# Tolerances. Lengths are in heights of the CoM, speeds in ω times that.
+SHORTFALL = cython.declare(cython.double, 0.004)
+VERTICAL_SHORTFALL = cython.declare(cython.double, 0.008)
+PLACE = cython.declare(cython.double, 0.1)
+GIVEN_PLACE = cython.declare(cython.double, 0.001)
+HEIGHT = cython.declare(cython.double, 0.04)
+EXCESS = cython.declare(cython.double, 0.01)  # past a limit
+SWING_TIME = cython.declare(cython.double, 0.25)  # of the usual swing
+TRANSFER_TIME = cython.declare(cython.double, 0.25)  # likewise
+STIFFNESS_CHANGE = cython.declare(cython.double, 0.3)  # in ω², held for 1/ω
+COP_CHANGE = cython.declare(cython.double, 0.7)  # of the way to the sole's edge, held for 1/ω
+SHARE_CHANGE = cython.declare(cython.double, 0.4)  # of the way between the feet, held for 1/ω
+
+# Limits.
+STRETCH = cython.declare(cython.double, 0.98)  # of the reach: the knee is still bent
+LOWEST = cython.declare(cython.double, 0.76)  # of the height: deeper, the knees lack the torque
+LEAST_FORCE = cython.declare(cython.double, 0.3)  # weights: with less, the sole slips
+MOST_FORCE = cython.declare(cython.double, 1.8)  # weights
+LATER_COP = cython.declare(cython.double, 0.7)  # of the sole: the rest is kept for feedback
+FIRST_MOMENTS = cython.declare(cython.double, 0.5)  # in 1/ω: the longest that phase 0 lasts
+COMMITTED = cython.declare(cython.double, 0.05)  # s before touchdown, from when its time holds
+LEAST_TRANSFER = cython.declare(cython.double, 0.02)  # s: a force takes so long to change feet
+LATE = cython.declare(cython.double, 0.01)  # s: a foot that is late is expected so soon
+
+
+class Plan(Descent):
+    """Set the footholds and the state, call `prepare` and `improve`, and read `phases`."""
+
+    def __init__(self, robot: Robot, able: Abilities) -> None:
+        Descent.__init__(self)
+        self.phases = Phases(robot.settings.gravity)
+        self.height, self.omega, self.reach = able.height, able.omega, STRETCH * able.reach
+        self.hip, self.ankle = (
+            Vector(able.hip[0], able.hip[1], able.hip[2]),
+            Vector(able.ankle[0], able.ankle[1], able.ankle[2]),
+        )
+        self.narrowest, self.quickest_swing = able.narrowest, able.quickest_swing
+        self.acceleration, self.speed = able.acceleration, able.speed
+        self.configure(robot, able)
+
+    def configure(self, robot: Robot, able: Abilities) -> None:
+        s = robot.settings
+        self.gravity, self.friction, self.use_height = (
+            s.gravity,
+            s.friction,
+            robot.options.use_height,
+        )
+        self.half_length = max(able.half_length - s.cop_margin, 0.5 * able.half_length)
+        self.half_width = max(able.half_width - s.cop_margin, 0.5 * able.half_width)
+        self.least_force, self.most_force = LEAST_FORCE, MOST_FORCE
+
+    def of(self, phase: cython.int, what: cython.int) -> VariablePointer:
+        return cython.address(self.variable[PER_PHASE * phase + what])
+
+    def restart(self) -> cython.void:
+        """Begin from the usual gait, on both feet."""
+        k: cython.int
+        self.swinging, self.pinned, self.elapsed = False, False, 0.0
+        for k in range(2 * HORIZON + 2):
+            self.reset_phase(k)
+        for k in range(HORIZON):
+            foot: Foothold = self.foot[k + 2]
+            place: Vector = foot.wish if foot.given else plus(self.foot[k + 1].position, foot.wish)
+            self.foot[k + 2].position = place
+            self.variable[PLACES + 2 * k].value = place.x
+            self.variable[PLACES + 2 * k + 1].value = place.y
+
+    def reset_phase(self, phase: cython.int) -> cython.void:
+        self.of(phase, DURATION).value = self.usual_transfer if phase % 2 else self.usual_swing
+        self.of(phase, STIFFNESS).value = self.gravity / self.usual_height
+        self.of(phase, FORWARD).value = self.of(phase, LEFTWARD).value = 0.0
+        self.of(phase, SHARE).value = 0.5
+
+    def shift(self) -> cython.void:
+        """At touchdown, begin from what was planned for the steps after it."""
+        i: cython.int
+        self.swinging, self.pinned, self.elapsed = False, False, 0.0
+        for i in range(PER_PHASE):
+            self.variable[i].value = self.of(3, i).value
+        for i in range(PER_PHASE, PLACES - 2 * PER_PHASE):
+            self.variable[i].value = self.variable[i + 2 * PER_PHASE].value
+        self.reset_phase(2 * HORIZON)
+        self.reset_phase(2 * HORIZON + 1)
+        for i in range(PLACES, PLACES + 2 * HORIZON - 2):
+            self.variable[i].value = self.variable[i + 2].value
+        last: Foothold = self.foot[HORIZON + 1]
+        i = PLACES + 2 * HORIZON - 2
+        self.variable[i].value = last.wish.x + (0.0 if last.given else self.variable[i].value)
+        self.variable[i + 1].value = last.wish.y + (
+            0.0 if last.given else self.variable[i + 1].value
+        )
+
+    def lift(self) -> cython.void:
+        """Go on to the swing."""
+        i: cython.int
+        self.swinging, self.elapsed = True, 0.0
+        for i in range(PER_PHASE):
+            self.variable[i].value = self.of(2, i).value
+
+    def pin(self, position: Vector, rotation: Rotation) -> cython.void:
+        """Allow the first step no other place."""
+        foot: FootholdPointer = cython.address(self.foot[2])
+        foot.wish, foot.rotation, foot.yaw = position, rotation, heading(rotation)
+        self.pinned = foot.given = True
+        self.variable[PLACES].value, self.variable[PLACES + 1].value = position.x, position.y
+
+    def unpinned(self) -> Vector:
+        """Return where the first step would move to, if it were free. The plan stays as it is."""
+        i: cython.int
+        values: cython.double[MOST_VARIABLES] = cython.declare(cython.double[MOST_VARIABLES])
+        for i in range(MOST_VARIABLES):
+            values[i] = self.variable[i].value
+        kept: Foothold = self.foot[2]
+        pinned: cython.bint = self.pinned
+        if pinned:
+            self.pinned, self.foot[2].given = False, False
+            self.foot[2].wish = offset(kept.wish, self.foot[1].position)
+        self.prepare()
+        self.improve()
+        place: Vector = self.foot[2].position
+        self.pinned, self.foot[2] = pinned, kept
+        for i in range(MOST_VARIABLES):
+            self.variable[i].value = values[i]
+        return place
+
+    def remaining(self) -> float:
+        """Return the time to the end of the present phase."""
+        return self.of(2 if self.swinging else 1, DURATION).value
+
+    def elapse(self, period: float) -> cython.void:
+        self.elapsed += period
+        self.of(2 if self.swinging else 1, DURATION).value -= period
+
+    def prepare(self) -> cython.void:
+        """Set the bounds, the usual values and the weights for this instant."""
+        k: cython.int
+        for k in range(2 * HORIZON + 2):
+            self.bound_phase(k)
+        for k in range(2 * HORIZON):
+            v: VariablePointer = cython.address(self.variable[PLACES + k])
+            free: cython.bint = k // 2 < self.steps and not (self.pinned and k < 2)
+            v.low, v.high, v.scale = (
+                -1e9 if free else v.value,
+                1e9 if free else v.value,
+                0.3 * self.height,
+            )
+
+    def bound_phase(self, phase: cython.int) -> cython.void:
+        i: cython.int
+        v: VariablePointer
+        present: cython.int = 2 if self.swinging else 1
+        kind: cython.int = phase or present
+        used: cython.bint = present <= kind <= 2 * self.steps + 1
+        both: cython.bint = kind % 2
+
+        v = self.of(phase, DURATION)
+        v.usual = self.usual_transfer if both else self.usual_swing
+        v.low, v.high = LEAST_TRANSFER if both else self.quickest_swing, 3.0 * self.usual_swing
+        if phase == present:
+            v.usual -= self.elapsed
+            v.low = max(
+                (self.unloading if both else v.low) - self.elapsed, 0.0 if both else COMMITTED
+            )
+            v.high = max(v.high - self.elapsed, v.low)
+            if not both and v.value <= COMMITTED:
+                v.low = v.high = v.value = max(v.value, LATE)
+        v.weight = 1.0 / ((TRANSFER_TIME if both else SWING_TIME) * self.usual_swing)
+        v.scale = 0.4 / self.omega
+
+        duration: float = max(self.of(kind, DURATION).value, 0.0)
+        if kind == present:
+            first: float = FIRST_MOMENTS / (FIRST_MOMENTS + self.omega * duration)
+            duration *= 1.0 - first if phase else first
+        lasting: float = sqrt(self.omega * max(duration, 1e-4))
+        v = self.of(phase, STIFFNESS)
+        step: cython.int = (kind - 1) // 2
+        above: float = self.com.z if kind == present else self.phases.phase[phase - 1].end.z
+        above = clip(above - self.cop(phase, step).z, LOWEST * self.height, 1.2 * self.height)
+        v.usual, v.scale = self.gravity / self.usual_height, 0.6 * self.omega**2
+        v.low, v.high = (
+            self.least_force * self.gravity / above,
+            self.most_force * self.gravity / above,
+        )
+        v.weight = lasting / (STIFFNESS_CHANGE * self.omega**2) * (1.0 if self.use_height else 30.0)
+        for i in range(FORWARD, LEFTWARD + 1):
+            v = self.of(phase, i)
+            v.high = 1.0 if phase == 0 else LATER_COP
+            v.low, v.scale, v.weight = -v.high, 2.0, lasting / COP_CHANGE
+        v = self.of(phase, SHARE)
+        v.low, v.high, v.usual, v.scale, v.weight = 0.0, 1.0, 0.5, 1.0, lasting / SHARE_CHANGE
+
+        for i in range(PER_PHASE):
+            v = self.of(phase, i)
+            # At the end of a full horizon, little but the times is worth a search.
+            far: cython.bint = (phase >= 2 * HORIZON and (i != DURATION or both)) or (
+                phase == 2 * HORIZON - 1 and FORWARD <= i <= LEFTWARD
+            )
+            if not used or (i == SHARE and not both) or (i == DURATION and phase == 0) or far:
+                v.low = v.high = v.value = v.usual if far else v.value
+                v.weight = 0.0
+
+    def cop(self, phase: cython.int, step: cython.int) -> Vector:
+        """Return the CoP of a phase of `step`: the same point of each sole, or between them."""
+        point: Vector = Vector(
+            self.half_length * self.of(phase, FORWARD).value,
+            self.half_width * self.of(phase, LEFTWARD).value,
+            0.0,
+        )
+        cop: Vector = plus(
+            self.foot[step + 1].position, turned(self.foot[step + 1].rotation, point)
+        )
+        if phase % 2 or not (phase or self.swinging):
+            behind: Vector = plus(self.foot[step].position, turned(self.foot[step].rotation, point))
+            cop = blend(behind, cop, self.of(phase, SHARE).value)
+        return cop
+
+    def evaluate(self) -> cython.void:
+        k: cython.int
+        phase: PhasePointer = self.phases.phase
+        unit: float = 1.0 / self.height
+        for k in range(self.steps):
+            foot: FootholdPointer = cython.address(self.foot[k + 2])
+            before: Vector = self.foot[k + 1].position
+            place: Vector = Vector(
+                self.variable[PLACES + 2 * k].value, self.variable[PLACES + 2 * k + 1].value, 0.0
+            )
+            place.z = (
+                foot.wish.z if foot.given else before.z + inner(self.slope, offset(place, before))
+            )
+            foot.position = place
+            miss: Vector = offset(place, foot.wish if foot.given else plus(before, foot.wish))
+            self.error(miss.x * unit / (GIVEN_PLACE if foot.given else PLACE))
+            self.error(miss.y * unit / (GIVEN_PLACE if foot.given else PLACE))
+
+        self.phases.count = 2 * self.steps + 2
+        for k in range(self.phases.count):
+            phase[k].duration, phase[k].stiffness = (
+                self.of(k, DURATION).value,
+                self.of(k, STIFFNESS).value,
+            )
+            phase[k].cop = self.cop(k, (k - 1) // 2 if k else 0)
+        present: cython.int = 2 if self.swinging else 1
+        phase[0].duration = (
+            phase[present].duration
+            * FIRST_MOMENTS
+            / (FIRST_MOMENTS + self.omega * phase[present].duration)
+        )
+        phase[present].duration -= phase[0].duration
+        if self.swinging:
+            phase[1].duration = 0.0
+        rest: Vector = plus(self.foot[self.steps + 1].position, self.stride)
+        rest = (
+            blend(self.foot[self.steps].position, self.foot[self.steps + 1].position, 0.5)
+            if not self.onward
+            else rest
+        )
+        rest.z += self.usual_height
+        self.phases.capture(self.com, self.velocity, rest, self.usual_height)
+        self.error(self.phases.shortfall.x * unit / (self.omega * SHORTFALL))
+        self.error(self.phases.shortfall.y * unit / (self.omega * SHORTFALL))
+        self.error(self.phases.shortfall.z * unit / (self.omega * VERTICAL_SHORTFALL))
+
+        if not self.swinging:
+            self.limit_leg(phase[1].end, 0)
+        for k in range(self.steps):
+            com: Vector = phase[2 * k + 2].end  # at touchdown
+            if k == 0:
+                com = plus(com, self.phases.overshoot(2))
+            ground: float = 0.5 * (self.foot[k + 1].position.z + self.foot[k + 2].position.z)
+            self.error((com.z - ground - self.usual_height) * unit / HEIGHT)
+            self.limit((LOWEST - (phase[2 * k + 3].end.z - ground) * unit) / EXCESS)
+            self.limit_leg(com, k + 2)
+            self.limit_leg(plus(com, offset(phase[2 * k + 3].end, phase[2 * k + 2].end)), k + 1)
+            self.limit_swing(k)
+
+    def limit_leg(self, com: Vector, foot: cython.int) -> cython.void:
+        """The leg must reach this foothold, and lean no more than the friction allows."""
+        f: FootholdPointer = cython.address(self.foot[foot])
+        outward: float = 1.0 - 2.0 * ((self.side + foot) % 2)
+        joints: Vector = Vector(
+            self.hip.x - self.ankle.x, outward * (self.hip.y - self.ankle.y), 0.0
+        )
+        leg: Vector = offset(com, f.position)
+        lean: float = length(level(leg)) - self.friction * leg.z
+        leg = plus(leg, turned(f.rotation, joints))
+        leg.z += self.hip.z - self.ankle.z
+        self.limit((length(leg) - self.reach) / (EXCESS * self.height))
+        self.limit(lean / (EXCESS * self.height))
+
+    def limit_swing(self, step: cython.int) -> cython.void:
+        """The foot must keep to its side of the other, and get there in time.
+
+        With a speed v and accelerations up to a, the places where it can be at rest after a time
+        T lie within a T² / 4 − v² / (4 a) of the point v T / 2 ahead.
+        """
+        outward: float = 1.0 - 2.0 * ((self.side + step) % 2)
+        apart: Vector = offset(self.foot[step + 2].position, self.foot[step + 1].position)
+        beside: float = outward * inner(apart, self.foot[step + 1].rotation.y)
+        self.limit((self.narrowest - beside) / (0.3 * EXCESS * self.height))
+        flying: cython.bint = self.swinging and step == 0
+        time: float = self.of(2 * step + 2, DURATION).value
+        way: Vector = offset(
+            self.foot[step + 2].position,
+            self.swing_position if flying else self.foot[step].position,
+        )
+        velocity: Vector = level(self.swing_velocity) if flying else zero()
+        way = moved(level(way), velocity, -0.5 * time)
+        room: float = 0.25 * (
+            self.acceleration * time * time - inner(velocity, velocity) / self.acceleration
+        )
+        room = clip(room, 0.0, time * (self.speed / 1.5))
+        slack: float = 0.3 * EXCESS * self.height  # rounds the tip of the cone
+        self.limit((sqrt(inner(way, way) + slack * slack) - slack - room) / (EXCESS * self.height))

@@ -1,0 +1,110 @@
+# cython: language_level=3
+"""Standing: λ and the CoP from the Supervisor, then angular momentum once those are spent."""
+
+from __future__ import annotations
+
+import cython
+from cython.cimports.balance_controller._geometry.points import Vector, moved, offset, vector
+from cython.cimports.balance_controller.body._goals import GoalsPointer
+from cython.cimports.balance_controller.body._space import (
+    blend,
+    length,
+    level,
+    ramp,
+    scaled,
+    three,
+)
+from cython.cimports.balance_controller.body.estimation._state import State
+
+from balance_controller.body.gait._abilities import Abilities
+from balance_controller.body.model import Robot
+from balance_controller.control import Settings, Supervisor
+
+MOVED = cython.declare(
+    cython.double, 0.002
+)  # of the height: a sole that moved less keeps its contact
+RESERVE = cython.declare(cython.double, 0.025)  # of the height: with less margin, the trunk helps
+MOMENTUM_GAIN = cython.declare(cython.double, 4.0)  # of the capture point's feedback through it
+MOMENTUM_RATE = cython.declare(cython.double, 8.0)  # in ω: how fast it is brought up
+_FRAME = "odom"
+
+
+def _for_supervisor(robot: Robot) -> Settings:
+    """The body's estimator filters and learns, so the Supervisor's does neither."""
+    s = robot.settings.replace(
+        velocity_filter=0.0, estimator_time=0.0, contact_timeout=0.0, state_check="ignore"
+    )
+    if robot.options.use_height:
+        return s
+    return s.replace(height_min=0.995 * s.target_height, height_max=1.005 * s.target_height)
+
+
+class Stance:
+    """After `update`, `command` is what is followed and `margin` is the own capture margin."""
+
+    def __init__(self, robot: Robot, state: State, able: Abilities) -> None:
+        self.state, self.omega, self.height = state, able.omega, able.height
+        self.supervisor = Supervisor(_for_supervisor(robot))
+        self.configure(robot)
+
+    def configure(self, robot: Robot) -> None:
+        self.supervisor.configure(_for_supervisor(robot))
+        self.use_momentum = robot.options.use_momentum
+
+    def restart(self) -> None:
+        self.supervisor.reset()
+        self.known = False
+
+    def update(self, now: cython.longlong, goals: GoalsPointer) -> cython.void:
+        """Set the force, the CoP and the torque of `goals`, for the feet that may bear load."""
+        self.report_contact(now, goals)
+        self.supervisor.receive_state(
+            now, _FRAME, three(self.state.com), three(self.state.pendulum_velocity)
+        )
+        self.command = own = self.supervisor.tick(now)
+        self.in_control = own.status.in_control
+        if not self.in_control:
+            return
+        self.margin = own.capture_margin
+        if self.order is not None:
+            self.command = self.order
+        goals.cop = vector(self.command.cop.tolist())
+        goals.force = scaled(offset(self.state.com, goals.cop), self.command.stiffness)
+        goals.urgency = 0.0
+        if self.use_momentum and self.margin < RESERVE * self.height:
+            self.swing_trunk(goals, level(offset(vector(own.capture_point.tolist()), self.middle)))
+
+    def report_contact(self, now: cython.longlong, goals: GoalsPointer) -> cython.void:
+        side: cython.int
+        for side in range(2):
+            if goals.feet[side].bearing > 0.0:
+                self.known &= (
+                    length(offset(self.state.sole(side), self.sole[side])) < MOVED * self.height
+                )
+        if self.known:
+            return
+        corners = []
+        for side in range(2):
+            self.sole[side] = self.state.sole(side)
+            if goals.feet[side].bearing > 0.0:
+                corners += self.state.corners(side)
+        share: float = 0.5 if len(corners) == 8 else goals.feet[1].bearing > 0.0
+        self.known, self.middle = True, blend(self.sole[0], self.sole[1], share)
+        self.supervisor.receive_contact(now, _FRAME, corners)
+        self.supervisor.receive_target(
+            now, _FRAME, three(moved(self.middle, Vector(0, 0, 1), self.rest_height))
+        )
+
+    def swing_trunk(self, goals: GoalsPointer, outward: Vector) -> cython.void:
+        """Ask for angular momentum L, which draws the capture point in at the speed L / (m z).
+
+        As the margin returns so does the posture, and that gives the momentum back.
+        """
+        lack: float = RESERVE * self.height - self.margin
+        wanted: Vector = scaled(
+            outward, MOMENTUM_GAIN * self.omega * lack / max(length(outward), 1e-9)
+        )
+        present: Vector = offset(self.state.pendulum_velocity, self.state.com_velocity)
+        change: Vector = scaled(offset(wanted, present), MOMENTUM_RATE * self.omega * self.height)
+        goals.torque = Vector(-change.y, change.x, 0.0)
+        goals.urgency = ramp(lack, 0.0, RESERVE * self.height)

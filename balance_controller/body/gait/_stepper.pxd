@@ -1,0 +1,26 @@
+cimport cython
+
+from balance_controller._geometry.points cimport Vector
+from balance_controller.body._goals cimport Goals
+from balance_controller.body._space cimport Rotation
+from balance_controller.body.estimation._state cimport State
+from balance_controller.body.gait._plan cimport Plan
+from balance_controller.body.gait._swing cimport Swing
+
+@cython.final
+cdef class Stepper:
+    cdef State state
+    cdef object route
+    cdef Plan plan, rival
+    cdef Swing swing
+    cdef bint contested, unloaded
+    cdef double delay, clearance, usual_swing, stiffness
+    cdef Vector cop, slope
+
+    cdef void begin(self, Goals* goals, int side, int steps, bint again, bint either) except *
+    cdef void wish(self, Plan plan, Goals* goals, int steps) except *
+    cdef void observe(self, Plan plan, Goals* goals) noexcept
+    cdef bint update(self, Goals* goals, double period) except -1
+    cdef void lift(self, Goals* goals) noexcept
+    cdef void improve(self, Plan plan) except *
+    cdef void choose_candidate(self, Plan plan) except *

@@ -1,0 +1,233 @@
+# cython: language_level=3
+"""One step: the weight leaves a foot, it swings, and it lands. It is planned anew at each tick."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import cython
+from cython.cimports.balance_controller._geometry.points import (
+    Vector,
+    clip,
+    inner,
+    moved,
+    offset,
+    vector,
+)
+from cython.cimports.balance_controller.body._goals import GoalsPointer
+from cython.cimports.balance_controller.body._memory import Numbers, numbers
+from cython.cimports.balance_controller.body._space import (
+    Rotation,
+    facing,
+    from_quaternion,
+    heading,
+    length,
+    level,
+    load,
+    scaled,
+    turned,
+    upright,
+    wrapped,
+)
+from cython.cimports.balance_controller.body.estimation._state import State
+from cython.cimports.balance_controller.body.gait._plan import (
+    HORIZON,
+    Foothold,
+    FootholdPointer,
+    Plan,
+)
+from cython.cimports.balance_controller.body.gait._swing import Swing
+from cython.cimports.libc.math import exp
+
+from balance_controller.body.gait._abilities import Abilities
+from balance_controller.body.gait._route import Route
+from balance_controller.body.model import Robot
+
+FIRST_ITERATIONS = cython.declare(cython.int, 3)  # of a new plan; later ticks add one each
+CONTEST_TIME = cython.declare(cython.double, 0.04)  # s: how long the other foot may still win
+LOYALTY = cython.declare(cython.double, 0.8)  # it must cost under this share of the chosen one
+LAST_CHOICE = cython.declare(cython.double, 0.1)  # s before touchdown: then the candidate holds
+SPLIT = cython.declare(cython.double, 1.3)  # of the reach: the furthest that the feet can be apart
+STEEPNESS = cython.declare(cython.double, 3.0)  # a height counts so many times a distance
+MOST_TURN = cython.declare(cython.double, 0.6)  # rad between the feet
+UNLOADING_TIME = cython.declare(cython.double, 0.04)  # s, to take the whole weight off a foot
+LANDED = cython.declare(cython.double, 0.2)  # of the weight: on a foot coming down, it is ground
+DESCENDING = cython.declare(cython.double, 0.6)  # of the swing: before, a force is only a scuff
+LONGEST_SEARCH = cython.declare(cython.double, 0.25)  # s: then the foot is taken to be down
+
+
+class Stepper:
+    """After `update`, the command is in `stiffness` and `cop`, and `plan` is the plan in force."""
+
+    def __init__(self, robot: Robot, state: State, able: Abilities, route: Route) -> None:
+        self.state, self.route, self.swing = state, route, Swing(able)
+        self.plan, self.rival = Plan(robot, able), Plan(robot, able)
+        self.clearance, self.usual_swing = able.clearance, able.swing
+        self.configure(robot, able)
+
+    def configure(self, robot: Robot, able: Abilities) -> None:
+        self.delay = robot.settings.actuation_delay + robot.settings.actuation_lag
+        self.plan.configure(robot, able)
+        self.rival.configure(robot, able)
+
+    def begin(
+        self,
+        goals: GoalsPointer,
+        side: cython.int,
+        steps: cython.int,
+        again: cython.bint,
+        either: cython.bint,
+    ) -> cython.void:
+        """Plan at most `steps`, the first by `side` or, if `either`, by the better foot.
+
+        With `again`, the other foot has just landed, and the last plan is the start.
+        """
+        _: cython.int
+        self.contested = either
+        if not again:
+            self.stiffness = 0.0
+        self.plan.side, self.rival.side = side, 1 - side
+        self.wish(self.plan, goals, steps)
+        if again:
+            self.plan.shift()
+        else:
+            self.plan.restart()
+        self.wish(self.rival, goals, steps)
+        self.rival.restart()
+        for _ in range(0 if again and not either else FIRST_ITERATIONS):
+            self.improve(self.plan)
+            if either:
+                self.improve(self.rival)
+
+    def wish(self, plan: Plan, goals: GoalsPointer, steps: cython.int) -> cython.void:
+        """Tell the plan what the route wants."""
+        k: cython.int
+        plan.swinging = False
+        self.observe(plan, goals)
+        plan.usual_swing, plan.usual_transfer, plan.usual_height = self.route.pace()
+        plan.unloading = UNLOADING_TIME * clip(self.state.forces.share[plan.side], 0.25, 1.0)
+        wishes = self.route.wishes(plan.side, min(steps, HORIZON))
+        plan.steps, plan.slope = len(wishes), self.slope
+        up: Vector = Vector(-self.slope.x, -self.slope.y, 1.0)
+        for k in range(plan.steps):
+            forward, left, turn, pose = wishes[k]
+            foot: FootholdPointer = cython.address(plan.foot[k + 2])
+            foot.given = pose is not None
+            if foot.given:
+                foot.wish, foot.rotation = vector(pose), from_quaternion(numbers(pose, None) + 3)
+                foot.yaw = heading(foot.rotation)
+            else:
+                foot.yaw = plan.foot[k + 1].yaw + turn
+                foot.wish = turned(upright(foot.yaw - 0.5 * turn), Vector(forward, left, 0.0))
+                foot.rotation = facing(foot.yaw, scaled(up, 1.0 / length(up)))
+        plan.onward = self.route.moving and not self.route.footholds
+        if plan.onward:  # the capture point of a steady walk, from the last foothold
+            growth: float = exp(plan.omega * (plan.usual_swing + plan.usual_transfer))
+            following: Vector = moved(
+                scaled(plan.foot[HORIZON].wish, growth), plan.foot[HORIZON + 1].wish, 1.0
+            )
+            plan.stride = scaled(
+                following, exp(0.5 * plan.omega * plan.usual_transfer) / (growth * growth - 1.0)
+            )
+
+    def observe(self, plan: Plan, goals: GoalsPointer) -> cython.void:
+        """Tell the plan where the feet are, and the state that the next command will meet."""
+        k: cython.int
+        for k in range(plan.swinging, 2):
+            side: cython.int = (plan.side + k) % 2
+            plan.foot[k].position, plan.foot[k].rotation = (
+                self.state.sole(side),
+                goals.feet[side].rotation,
+            )
+            plan.foot[k].yaw = heading(plan.foot[k].rotation)
+        plan.com = moved(self.state.com, self.state.com_velocity, self.delay)
+        plan.velocity = self.state.pendulum_velocity
+        if self.stiffness > 0.0:
+            plan.velocity = moved(
+                plan.velocity, offset(self.state.com, self.cop), self.stiffness * self.delay
+            )
+            plan.velocity.z -= plan.gravity * self.delay
+        plan.swing_position, plan.swing_velocity = self.swing.position, self.swing.velocity
+
+    def update(self, goals: GoalsPointer, period: float) -> cython.bint:
+        """Set the goals for this tick. Return whether the foot has landed."""
+        plan: Plan = self.plan
+        plan.elapse(period)
+        self.observe(plan, goals)
+        self.improve(plan)
+        if self.contested:
+            self.rival.elapse(period)
+            self.observe(self.rival, goals)
+            self.improve(self.rival)
+            if self.rival.cost < LOYALTY * plan.cost:
+                self.plan, self.rival = self.rival, plan
+                plan = self.plan
+            self.contested = plan.elapsed < CONTEST_TIME
+        self.stiffness, self.cop = plan.phases.phase[0].stiffness, plan.phases.phase[0].cop
+        goals.cop, goals.urgency = self.cop, 0.0
+        goals.force = scaled(offset(plan.com, self.cop), self.stiffness)
+
+        side: cython.int = plan.side
+        if not plan.swinging:
+            goals.feet[side].bearing = min(
+                goals.feet[side].bearing, max(plan.remaining(), period) / UNLOADING_TIME
+            )
+            if plan.remaining() >= period:
+                return False
+            self.lift(goals)
+        target: Foothold = plan.foot[2]
+        self.swing.advance(
+            target.position,
+            target.rotation,
+            plan.remaining(),
+            period,
+            cython.address(goals.feet[side]),
+        )
+        share: float = self.state.forces.share[side]
+        return (
+            self.swing.progress > DESCENDING and share > LANDED
+        ) or self.swing.late > LONGEST_SEARCH
+
+    def lift(self, goals: GoalsPointer) -> cython.void:
+        plan: Plan = self.plan
+        plan.lift()
+        self.contested = False
+        clearance: float = self.clearance * clip(plan.remaining() / self.usual_swing, 0.5, 1.0)
+        side: cython.int = plan.side
+        self.swing.begin(
+            self.state.sole(side),
+            self.state.sole_velocity(side),
+            self.state.sole_rotation(side),
+            clearance,
+        )
+
+    def improve(self, plan: Plan) -> cython.void:
+        restricted: cython.bint = self.route.candidates is not None and not self.route.footholds
+        if restricted and not (plan.pinned and plan.swinging and plan.remaining() < LAST_CHOICE):
+            self.choose_candidate(plan)
+        plan.prepare()
+        plan.improve()
+
+    def choose_candidate(self, plan: Plan) -> cython.void:
+        """Pin the step to the candidate nearest to where the plan would go.
+
+        With none in reach, the foot comes down where it stood.
+        """
+        i: cython.int
+        candidates: Any = self.route.candidates
+        stance: Foothold = plan.foot[1]
+        wanted: Vector = plan.unpinned()
+        place: Vector = plan.foot[2].wish if plan.pinned else plan.foot[0].position
+        rotation: Rotation = plan.foot[2].rotation if plan.pinned else plan.foot[0].rotation
+        least: float = LOYALTY * length(level(offset(place, wanted))) if plan.pinned else 1e9
+        pose: Numbers = numbers(candidates, None)
+        for i in range(len(candidates)):
+            way: Vector = offset(load(pose + 7 * i), stance.position)
+            beside: float = (1 - 2 * plan.side) * inner(way, stance.rotation.y)
+            distance: float = length(level(offset(load(pose + 7 * i), wanted)))
+            way.z *= STEEPNESS
+            if distance < least and beside >= plan.narrowest and length(way) < SPLIT * plan.reach:
+                least, place = distance, load(pose + 7 * i)
+                rotation = from_quaternion(pose + 7 * i + 3)
+        turn: float = clip(wrapped(heading(rotation) - stance.yaw), -MOST_TURN, MOST_TURN)
+        plan.pin(place, facing(stance.yaw + turn, rotation.z))

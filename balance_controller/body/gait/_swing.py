@@ -1,0 +1,114 @@
+# cython: language_level=3
+"""The path of a foot in the air, to a place and a time that may change at every tick."""
+
+from __future__ import annotations
+
+import cython
+from cython.cimports.balance_controller._geometry.points import Vector, clip, moved, offset
+from cython.cimports.balance_controller.body._goals import FootGoalPointer
+from cython.cimports.balance_controller.body._space import (
+    Rotation,
+    blend,
+    capped,
+    facing,
+    heading,
+    length,
+    level,
+    ramp,
+    scaled,
+    wrapped,
+)
+
+from balance_controller.body.gait._abilities import Abilities
+
+SOONEST = cython.declare(
+    cython.double, 0.025
+)  # s: aiming at a nearer time needs wild accelerations
+LANDING_SPEED = cython.declare(cython.double, 0.1)  # in ω times the height: soft, yet sure to land
+SEARCH_ACCELERATION = cython.declare(cython.double, 5.0)  # m/s²: a late foot goes down ever faster
+DEEPEST = cython.declare(cython.double, 2.0)  # clearances below where the ground should be
+EDGE_WAIT = cython.declare(
+    cython.double, 0.22
+)  # of the swing: to rise past an edge, or sink past it
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def eased(share: float) -> float:
+    """From 0 to 1, with no speed at either end."""
+    return share * share * (3.0 - 2.0 * share)
+
+
+class Swing:
+    """`progress` runs from 0 at lift-off to 1 when the foot should touch down."""
+
+    def __init__(self, able: Abilities) -> None:
+        self.most_acceleration = 1.5 * able.acceleration  # a cubic's peak, over the least possible
+        self.descent = LANDING_SPEED * able.omega * able.height
+
+    def begin(
+        self, position: Vector, velocity: Vector, rotation: Rotation, clearance: float
+    ) -> cython.void:
+        self.position = self.start = position
+        self.velocity, self.clearance = level(velocity), clearance
+        self.start_yaw, self.start_up = heading(rotation), rotation.z
+        self.progress = self.late = 0.0
+
+    def advance(
+        self,
+        target: Vector,
+        rotation: Rotation,
+        remaining: float,
+        period: float,
+        goal: FootGoalPointer,
+    ) -> cython.void:
+        """Move one tick on, and set the foot's goal."""
+        pace: float = (1.0 - self.progress) / max(remaining, period)
+        self.progress = min(self.progress + pace * period, 1.0)
+        steep: float = EDGE_WAIT * clip(
+            (target.z - self.start.z) / (2.0 * self.clearance), -1.0, 1.0
+        )
+        time: float = remaining
+        if steep < 0.0 and pace > 0.0:
+            time += steep / pace
+        time = max(time, SOONEST)
+        # The cubic that arrives at rest, begun anew from where the path is.
+        push: Vector = moved(scaled(offset(target, self.position), 6.0 / time), self.velocity, -4.0)
+        push = capped(level(scaled(push, (self.progress >= steep) / time)), self.most_acceleration)
+        self.position = moved(
+            moved(self.position, self.velocity, period), push, 0.5 * period * period
+        )
+        self.velocity = moved(self.velocity, push, period)
+
+        step: float = 0.02
+        low: float = self.height(self.progress - step, target.z)
+        high: float = self.height(self.progress + step, target.z)
+        height: float = self.height(self.progress, target.z)
+        rate: float = pace * (high - low) / (2.0 * step)
+        push.z = pace * pace * (high - 2.0 * height + low) / (step * step)
+        if self.progress > 0.85:  # from here on the foot sinks until it finds the ground
+            self.late += period
+            rate = min(
+                rate, -self.descent - SEARCH_ACCELERATION * self.late * (self.progress > 0.99)
+            )
+            height = max(
+                min(height, self.position.z + rate * period), target.z - DEEPEST * self.clearance
+            )
+            push.z = 0.0
+        self.position.z, self.velocity.z = height, rate
+        goal.position, goal.velocity = self.position, self.velocity
+        goal.acceleration = capped(push, self.most_acceleration)
+        turn: float = eased(ramp(self.progress, 0.0, 0.8))
+        up: Vector = blend(self.start_up, rotation.z, turn)
+        yaw: float = self.start_yaw + turn * wrapped(heading(rotation) - self.start_yaw)
+        goal.rotation, goal.bearing = facing(yaw, scaled(up, 1.0 / length(up))), 0.0
+
+    def height(self, progress: float, target: float) -> float:
+        """Rise to the clearance above the higher ground, and come down from it."""
+        top: float = max(self.start.z, target) + self.clearance
+        up: float = eased(ramp(progress, 0.0, 0.4))
+        return (
+            self.start.z
+            + up * (top - self.start.z)
+            + eased(ramp(progress, 0.55, 1.0)) * (target - top)
+        )
