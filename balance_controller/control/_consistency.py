@@ -36,8 +36,13 @@ _HOLD = cython.declare(float, 1.0)  # s: bridges the instants where a wrong velo
 @cython.final
 @cython.cclass
 class Consistency:
-    """Compares each state with the one before. Velocities are in the frame of the positions."""
+    """Compares each state with the one before. Velocities are in the frame of the positions.
 
+    Attributes:
+        jumped: Whether the last state is the one that made a jump.
+    """
+
+    jumped = cython.declare(cython.bint, visibility="readonly")
     stamp: cython.longlong
     count: cython.longlong  # of the states since the start or a long gap
     position: Vector
@@ -60,6 +65,7 @@ class Consistency:
         p: Vector = vector(position)
         v: Vector = vector(velocity)
         interval: float = 1e-9 * (stamp - self.stamp)
+        self.jumped = False
         if not self.count or interval > _LONGEST_GAP:
             self.count, self.usual_velocity = 0, v
             self.miss = self.total = self.smooth_total = Vector(0.0, 0.0, 0.0)
@@ -69,7 +75,7 @@ class Consistency:
             self.disagreement_left -= interval
             self.compare(p, v, interval)
         elif _norm(offset(p, self.position)) > self.widest_miss(v, _SAME_STAMP):
-            self.jump_left, self.position = _HOLD, p
+            self.jumped, self.jump_left, self.position = True, _HOLD, p
         if not self.count or interval > 0.0:
             self.count += 1
             self.stamp, self.position, self.velocity = stamp, p, v
@@ -79,7 +85,7 @@ class Consistency:
     def compare(self, p: Vector, v: Vector, interval: float) -> cython.void:
         miss: Vector = moved(offset(p, self.position), moved(v, self.velocity, 1.0), -interval / 2)
         if _norm(miss) > self.widest_miss(v, interval):
-            self.jump_left = _HOLD
+            self.jumped, self.jump_left = True, _HOLD
             return
         keep: float = exp(-interval / _MEMORY)
         share: float = interval / (interval + _SMOOTHING)

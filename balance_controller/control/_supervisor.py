@@ -154,9 +154,12 @@ class Supervisor:
         return look_ahead(self.settings, self.contact, state, self._goal(), 0.025, 40)[:, :3]
 
     def _restart(self) -> None:
-        self._own._reset()
         self._consistency, self.warning = Consistency(), ""
         self._height_due, self._height_fits = 0, None
+        self._forget_motion()
+
+    def _forget_motion(self) -> None:
+        self._own._reset()
         self._estimator: Estimator = Estimator(self.settings)
         if isinstance(self._controller, BalanceController):
             self._controller._heed(self._estimator.response)
@@ -196,8 +199,10 @@ class Supervisor:
         if message.frame != self.frame:
             self.frame = message.frame
             self._restart()
-        self._estimator.measure(message.stamp, position, velocity)
         warning = self._consistency.check(message.stamp, position, velocity)
+        if self._consistency.jumped:  # the law would take it for a motion, and learn from it
+            self._forget_motion()
+        self._estimator.measure(message.stamp, position, velocity)
         if warning != self.warning and self.settings.state_check != "ignore":
             self.warning = warning
             if warning:

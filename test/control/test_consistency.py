@@ -146,3 +146,15 @@ def test_state_check_says_what_follows(check):
     assert len(supervisor.take_notices()) == bool(supervisor.warning) == (check != "ignore")
     assert [tick(step) for step in range(2, 110)][-1].status is Status.OK
     assert not supervisor.warning
+
+
+@pytest.mark.parametrize("stray", [(0, 0, 0.2), (0, 0, -0.15), (0.5, 0, 0)])
+def test_a_position_that_jumps_and_comes_back_leaves_no_trace_in_the_command(stray):
+    supervisor = Supervisor(Settings())
+    supervisor.receive_contact(START, "odom", FOOT)
+    for step in range(30):
+        now = START + step * 2_000_000
+        supervisor.receive_state(now, "odom", UP + (10 <= step < 25) * np.array(stray), (0, 0, 0))
+        command = supervisor.tick(now)
+    assert command.stiffness == pytest.approx(9.80665 / 0.8, rel=1e-3)
+    assert command.cop == pytest.approx([0, 0, 0], abs=1e-4)
