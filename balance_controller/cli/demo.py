@@ -50,7 +50,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     from balance_controller._share import shared_file
     from balance_controller.bags import load_settings
-    from balance_controller.ros._closed_loop import run_closed_loop
+    from balance_controller.ros import run_closed_loop
 
     overrides = _overrides(arguments)
     simulator = _simulator(arguments.robot)

@@ -40,7 +40,7 @@ def run(arguments: argparse.Namespace) -> int:
 
     from balance_controller.bags.formats import Bag
     from balance_controller.bags.replay import choose_clock, find_topics
-    from balance_controller.ros._player import CLOCK_PERIOD, Player
+    from balance_controller.ros import CLOCK_PERIOD, Player
 
     with options.stopped_like_ctrl_c(), Bag(arguments.bag) as bag:
         topics = find_topics(bag, options.chosen_topics(arguments), None, commands=False)

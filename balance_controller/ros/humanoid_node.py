@@ -53,8 +53,7 @@ class HumanoidSimulator(Simulator[HumanoidOptions]):
     def __init__(self, **overrides: Any) -> None:
         # Imported here, so that a missing extra is an error message rather than a traceback.
         try:
-            from balance_controller.sim.humanoid._display import FRAME_RATE, Video, Viewer
-            from balance_controller.sim.humanoid._robot import Humanoid
+            from balance_controller.sim.humanoid.jvrc1 import FRAME_RATE, Humanoid, Video, Viewer
         except ModuleNotFoundError as error:
             raise OSError(str(error)) from error
 

@@ -7,8 +7,7 @@ from typing import Any, ClassVar
 from balance_controller.capture import GRAVITY
 from balance_controller.parameters import declare
 from balance_controller.ros._simulator import Simulator, run_simulator
-from balance_controller.sim import PendulumRobot, SimulatorOptions
-from balance_controller.sim.plant import Flaws
+from balance_controller.sim import Flaws, PendulumRobot, SimulatorOptions
 
 __all__ = ["main"]
 

@@ -27,4 +27,5 @@ __all__ = [
     "checked_push",
     "example",
     "parse_pushes",
+    "plot",
 ]

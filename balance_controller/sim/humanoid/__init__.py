@@ -36,5 +36,6 @@ __all__ = [
     "Truth",
     "Video",
     "Viewer",
+    "jvrc1",
     "scenes",
 ]

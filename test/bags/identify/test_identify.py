@@ -237,7 +237,7 @@ import functools, pathlib, sys
 from balance_controller._share import shared_file
 from balance_controller.bags.formats import Recorder
 from balance_controller.control import Settings
-from balance_controller.ros._closed_loop import run_closed_loop
+from balance_controller.ros import run_closed_loop
 from balance_controller.ros.pendulum_node import PendulumSimulator
 
 folder = pathlib.Path(sys.argv[1])
