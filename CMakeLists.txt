@@ -41,6 +41,8 @@ install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME} PATTERN __pyca
 if(WITH_ROS)
   include(cmake/executables.cmake)
   add_python_executable(balance_node ros.node)
+  add_python_executable(body_node ros.body_node)
+  add_python_executable(body_sim ros.body_sim)
   add_python_executable(pendulum_sim ros.pendulum_node)
   add_python_executable(humanoid_sim ros.humanoid_node)
   add_python_executable(balancectl cli ON_PATH)

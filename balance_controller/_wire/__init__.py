@@ -5,6 +5,7 @@ that are needed is also many times faster than building rclpy's message objects.
 """
 
 from balance_controller._wire.cdr import SECOND, pack_stamped
+from balance_controller._wire.estimates import decode_twist, encode_odometry, encode_polygon
 from balance_controller._wire.inputs import (
     decode_clock,
     decode_cloud,
@@ -56,11 +57,14 @@ __all__ = [
     "decode_stamp",
     "decode_state",
     "decode_target",
+    "decode_twist",
     "encode_array",
     "encode_command",
     "encode_cop",
     "encode_floats",
     "encode_imu",
+    "encode_odometry",
+    "encode_polygon",
     "encode_stiffness",
     "encode_wrench",
     "feed_cloud",

@@ -10,9 +10,11 @@ import functools
 import os
 import signal
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+from balance_controller.cli import _demo_body
 
 if TYPE_CHECKING:
     from balance_controller.control import Settings
@@ -32,9 +34,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--robot",
-        choices=_CONFIGS,
-        default="pendulum",
-        help="a point mass on one foot (default), or the JVRC-1 humanoid in MuJoCo",
+        choices=(*_CONFIGS, "g1"),
+        help="under balance_node, a point mass on one foot (default) or JVRC-1 in MuJoCo; "
+        "under body_node, a Unitree G1 that it knows through its sensors alone",
+    )
+    parser.add_argument("--urdf", type=Path, metavar="FILE", help="your humanoid, under body_node")
+    parser.add_argument("--imu-frame", metavar="LINK", help="with --urdf, as for balancectl setup")
+    parser.add_argument(
+        "--params", type=Path, metavar="FILE", help="your humanoid, as balancectl setup wrote it"
+    )
+    parser.add_argument(
+        "--scene",
+        choices=("flat", "stairs", "stones", "ramp"),
+        default="flat",
+        help="under body_node, ground to walk over on given footholds, in place of the pushes",
     )
     parser.add_argument(
         "--push",
@@ -48,16 +61,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from balance_controller._share import shared_file
-    from balance_controller.bags import load_settings
     from balance_controller.ros import run_closed_loop
 
-    overrides = _overrides(arguments)
-    simulator = _simulator(arguments.robot)
-    config = shared_file(_CONFIGS[arguments.robot])
-    settings = load_settings([config])
-    overrides = simulator.demo_parameters | overrides | {"control_rate": settings.control_rate}
-    output = _prepare(arguments.output)
+    of_body = _demo_body.is_asked_for(arguments)
+    overrides = _overrides(arguments, humanoid=of_body or arguments.robot == "jvrc1")
+    demo = _demo_body.BodyDemo(arguments) if of_body else _BalanceDemo(arguments.robot)
+    output, settings = _prepare(arguments.output, demo.files), demo.settings
+    config = demo.parameter_file(output)
+    overrides |= {"control_rate": settings.control_rate}
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that the node is ended too
     files: dict[str, str] = {}
     with contextlib.ExitStack() as stack:
@@ -67,17 +78,42 @@ def run(arguments: argparse.Namespace) -> int:
 
             record = stack.enter_context(Recorder(output / _BAG, settings)).write
             files["Recording"] = str(output / _BAG)
-        make = functools.partial(simulator, **overrides)
-        history = run_closed_loop(make, config, output / _LOG, record)
-    _print(history.summary())
+        make = functools.partial(demo.simulator, **overrides)
+        history = run_closed_loop(make, config, output / _LOG, record, demo.controller)
+    history, summary = demo.outcome(history)
+    _print(summary)
     _save(history, settings, output, files)
     if arguments.video:
         files["Video"] = str(arguments.video)
     _print(files)
-    return int(history.time_to_rest is None)
+    return int(summary["Result"] not in ("recovered", "arrived"))
 
 
-def _overrides(arguments: argparse.Namespace) -> dict[str, Any]:
+class _BalanceDemo:
+    """The demo of balance_node, on a robot whose true state it is given."""
+
+    files = ()
+
+    def __init__(self, robot: str | None) -> None:
+        from balance_controller._share import shared_file
+        from balance_controller.bags import load_settings
+        from balance_controller.ros._closed_loop import BALANCE_NODE
+
+        self.controller, self._kind = BALANCE_NODE, _simulator(robot)
+        self._config = shared_file(_CONFIGS[robot or "pendulum"])
+        self.settings = load_settings([self._config])
+
+    def parameter_file(self, output: Path) -> Path:
+        return self._config
+
+    def simulator(self, **overrides: Any) -> Any:
+        return self._kind(**self._kind.demo_parameters | overrides)
+
+    def outcome(self, history: "History") -> tuple["History", dict[str, str]]:
+        return history, history.summary()
+
+
+def _overrides(arguments: argparse.Namespace, humanoid: bool) -> dict[str, Any]:
     """Return the parameters of the simulator that the flags ask for."""
     from balance_controller.sim import checked_push
 
@@ -85,15 +121,15 @@ def _overrides(arguments: argparse.Namespace) -> dict[str, Any]:
     if arguments.push:
         overrides["pushes"] = "{} {} {} {}".format(_PUSH_TIME, *checked_push(*arguments.push))
     if arguments.video or arguments.viewer:
-        if arguments.robot == "pendulum":
-            raise ValueError("--video and --viewer need --robot jvrc1")
+        if not humanoid:
+            raise ValueError("--video and --viewer need --robot jvrc1 or g1, --urdf or --params")
         if arguments.video and os.path.lexists(arguments.video):
             raise FileExistsError(f"{arguments.video} exists already; remove it or name another")
         overrides |= {"video": str(arguments.video or ""), "viewer": arguments.viewer}
     return overrides
 
 
-def _simulator(robot: str) -> Any:
+def _simulator(robot: str | None) -> Any:
     if robot == "jvrc1":
         from balance_controller.ros.humanoid_node import HumanoidSimulator
 
@@ -103,10 +139,10 @@ def _simulator(robot: str) -> Any:
     return PendulumSimulator
 
 
-def _prepare(output: Path | None) -> Path:
+def _prepare(output: Path | None, others: Sequence[str]) -> Path:
     """Return a folder that holds nothing that the demo would overwrite."""
     output = output or Path("demo-output", time.strftime("%Y-%m-%d_%H-%M-%S"))
-    for name in (_BAG, _LOG, _PLOT, _REPORT):
+    for name in (_BAG, _LOG, _PLOT, _REPORT, *others):
         if os.path.lexists(output / name):
             raise FileExistsError(f"{output / name} exists already; give another --output")
     output.mkdir(parents=True, exist_ok=True)

@@ -105,7 +105,7 @@ def simulation(
     parameters["pushes"] = context.launch_configurations["pushes"]
     given = {n: value for n, value in parameters.items() if value or was_given(context, n)}
     given["lockstep"] = is_set(context, "use_sim_time")
-    entries, _ = node_parameters([_params_file(context)], in_namespace(context, executable))
+    entries, _ = node_parameters([params_path(context)], in_namespace(context, executable))
     for name, entry in entries.items():
         if given.get(name, entry.value) != entry.value and not was_given(context, name):
             warn(
@@ -125,14 +125,15 @@ def _node(
         package=PACKAGE,
         executable=executable,
         namespace=context.launch_configurations["namespace"],
-        parameters=[_params_file(context), parameters],
+        parameters=[params_path(context), parameters],
         output="screen",
         additional_env=transport.default_environment(),
         **options,
     )
 
 
-def _params_file(context: LaunchContext) -> Path:
+def params_path(context: LaunchContext) -> Path:
+    """Return params_file, if launch_ros can pass it on."""
     path = Path(context.launch_configurations["params_file"]).expanduser()
     if path.exists() and not path.is_file():  # launch_ros would leave it out
         raise ValueError(f"params_file {path} is not a regular file")
@@ -141,7 +142,7 @@ def _params_file(context: LaunchContext) -> Path:
 
 def _controller_parameters(context: LaunchContext) -> Given:
     """Refuse a file that is missing or for another node: ROS would go on with the defaults."""
-    return resolve([read_file(_params_file(context))], in_namespace(context, PACKAGE))
+    return resolve([read_file(params_path(context))], in_namespace(context, PACKAGE))
 
 
 def _choose_clock(context: LaunchContext, needs_clock: bool) -> None:
@@ -152,7 +153,7 @@ def _choose_clock(context: LaunchContext, needs_clock: bool) -> None:
     set_above = [rule for rule in arguments.get("global_params", ()) if isinstance(rule, tuple)]
     values = [typed(str(value)) for name, value in set_above if name == "use_sim_time"]
     for node in _CONTROLLERS:
-        entries, _ = node_parameters([_params_file(context)], in_namespace(context, node))
+        entries, _ = node_parameters([params_path(context)], in_namespace(context, node))
         Given(entries, [], []).check({})
         values += [entries["use_sim_time"].value] if "use_sim_time" in entries else []
     if values and needs_clock and not values[-1]:

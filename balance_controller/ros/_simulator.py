@@ -208,7 +208,7 @@ class Simulator(Node, Generic[Options]):
         except ValueError as error:
             self.get_logger().warning(f"Push ignored: {error}")
 
-    def _keep(self, topic: str, kind: type, data: bytes) -> None:
+    def _keep(self, topic: str, kind: Any, data: bytes) -> None:
         if self.record:
             package = kind.__module__.partition(".")[0]
             self._unrecorded.append((topic, f"{package}/msg/{kind.__name__}", self._now, data))

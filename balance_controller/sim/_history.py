@@ -1,6 +1,7 @@
 """What happened in a simulated run, and its summary."""
 
 import dataclasses
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -30,6 +31,7 @@ class History:
     samples: list[Sample]
     pushes: list[Push]
     fallen: bool
+    footprints: Sequence[Array] = ()  # the corners of each place that a sole stood on
 
     @property
     def times(self) -> Array:

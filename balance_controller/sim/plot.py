@@ -62,6 +62,10 @@ def _from_above(axes: Axes, history: History, com: Array, cop: Array) -> None:
     outlines = [(first, "-", "contact")]
     if first.shape != last.shape or not np.allclose(first, last, atol=0.005):
         outlines.append((last, "--", "last contact"))
+    if history.footprints:
+        outlines = [
+            (each, "-", "_" * bool(i) + "soles") for i, each in enumerate(history.footprints)
+        ]
     for points, style, label in outlines:
         try:
             x, y, _ = Contact(points).vertices.T

@@ -3,7 +3,17 @@
 from balance_controller.body.model._describe import Description, describe
 from balance_controller.body.model._options import BodyOptions
 from balance_controller.body.model._parameters import DESCRIPTION
+from balance_controller.body.model._parameters import read as read_parameters
 from balance_controller.body.model._robot import Foot, Robot
 from balance_controller.body.model._urdf import load_urdf
 
-__all__ = ["DESCRIPTION", "BodyOptions", "Description", "Foot", "Robot", "describe", "load_urdf"]
+__all__ = [
+    "DESCRIPTION",
+    "BodyOptions",
+    "Description",
+    "Foot",
+    "Robot",
+    "describe",
+    "load_urdf",
+    "read_parameters",
+]

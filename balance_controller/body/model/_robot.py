@@ -114,6 +114,12 @@ class Robot:
             parameters=values,
         )
 
+    @property
+    def pelvis_orientation(self) -> Array:
+        """The axes of the link `pelvis` in the free flyer's, as xyzw."""
+        placement = self.model.frames[link_frame(self.model, self.pelvis)].placement
+        return np.array(pin.SE3ToXYZQUAT(placement)[3:])
+
     def replace(self, **changes: Any) -> "Robot":
         """Return a copy with other parameters. Settings and options alone keep the same model."""
         values = {**self.parameters, **changes}

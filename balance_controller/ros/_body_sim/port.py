@@ -1,0 +1,100 @@
+"""A robot's end of a link: it sends the sensors, and keeps the last command of each motor."""
+
+import functools
+from collections.abc import Callable, Mapping
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+from rclpy.node import Node
+from rclpy.publisher import Publisher
+
+from balance_controller import _wire
+from balance_controller._checks import Array
+from balance_controller.body import Robot
+from balance_controller.ros._body import topics
+from balance_controller.ros._body.wiring import FIELDS, Wiring
+from balance_controller.ros._node.topics import Inbox, Topic
+
+_MILLISECOND = 1_000_000  # ns
+_MACHINE = 5  # Unitree's mode_machine of a G1 with 29 joints
+
+
+class Port:
+    """Like real drives, it holds a command for ever and applies no torque before the first."""
+
+    def __init__(self, node: Node, robot: Robot, wiring: Wiring) -> None:
+        names = robot.joint_names
+        self._values = np.zeros((len(FIELDS), len(names)))
+        self._rows = [FIELDS.index(field) for field in wiring.fields]
+        if len(wiring.fields) == 3:
+            self._values[3:] = robot.stiffness, robot.damping
+        self._unset = set(self._rows)
+        self._imu_frame = robot.model.frames[robot.imu_frame].name
+        self._encoder, self._decoder = _wire.JointEncoder(names), _wire.JointDecoder(names)
+        self._codec: _wire.LowCodec | None = None
+        sensors = [topics.IMU, topics.JOINTS]  # in this order, since the joints bring the tick
+        readers: list[tuple[Topic, Callable[[bytes], None]]]
+        if wiring.link == "unitree":
+            *sensors, command = topics.unitree_topics()
+            self._codec = _wire.LowCodec(names, wiring.joints)
+            readers = [(command, self._read_low_command)]
+        elif wiring.link == "arrays":
+            self._columns = [names.index(name) for name in wiring.joints]
+            readers = [
+                (topics.ARRAYS[FIELDS[row]], functools.partial(self._read_array, row))
+                for row in self._rows
+            ]
+        else:
+            readers = [(topics.JOINT_COMMANDS, functools.partial(self._read_joints, 0))]
+            if len(self._rows) == len(FIELDS):
+                readers.append((topics.JOINT_GAINS, functools.partial(self._read_joints, 3)))
+        self._publishers = [node.create_publisher(each.type, each.name, 10) for each in sensors]
+        self._readers = [(Inbox(node, topic), read) for topic, read in readers]
+
+    @property
+    def motors(self) -> Any:
+        """The command in force, with the fields of `Motors`; None before the first whole one."""
+        return (
+            None if self._unset else SimpleNamespace(**dict(zip(FIELDS, self._values, strict=True)))
+        )
+
+    def messages(self, stamp: int, sensed: Mapping[str, Array]) -> list[tuple[Publisher, bytes]]:
+        """Return what to publish for one reading. The last message brings the tick."""
+        joints = sensed["angles"], sensed["rates"], sensed["efforts"]
+        imu = sensed["orientation"], sensed["gyro"], sensed["accelerometer"]
+        if self._codec is not None:
+            tick = stamp // _MILLISECOND % 2**32
+            state = _wire.LowState(tick, _MACHINE, False, np.array(joints), np.concatenate(imu))
+            data = [self._codec.encode_state(state)]
+        else:
+            data = [
+                _wire.encode_imu(stamp, self._imu_frame, *imu),
+                self._encoder.encode(stamp, *joints),
+            ]
+        return list(zip(self._publishers, data, strict=True))
+
+    def receive(self, arrives: Callable[[], bool]) -> list[tuple[Any, bytes]]:
+        """Take each waiting command if it `arrives`; return them with their subscriptions."""
+        taken = []
+        for inbox, read in self._readers:
+            if (data := inbox.take()) and arrives():
+                read(data)
+                taken.append((inbox.subscription, data))
+        return taken
+
+    def _read_low_command(self, data: bytes) -> None:
+        assert self._codec is not None
+        self._values[:] = self._codec.decode_command(data)
+        self._unset.clear()
+
+    def _read_array(self, row: int, data: bytes) -> None:
+        self._values[row, self._columns] = _wire.decode_floats(data)
+        self._unset.discard(row)
+
+    def _read_joints(self, first: int, data: bytes) -> None:
+        _, indices, values = self._decoder.decode(data)
+        for row in self._rows:
+            if first <= row < first + len(values):
+                self._values[row, indices] = values[row - first]
+                self._unset.discard(row)

@@ -1,0 +1,80 @@
+"""The parts that the body controller's launch files share."""
+
+from typing import Any
+
+from launch import Action, LaunchContext
+from launch.actions import DeclareLaunchArgument, Shutdown
+from launch_ros.actions import Node
+from launch_ros.parameter_descriptions import ParameterValue
+
+from balance_controller.body import Robot
+from balance_controller.control import Settings
+from balance_controller.parameters import declarations
+from balance_controller.ros._launch import common_arguments, is_set, params_path
+
+
+def body_arguments(*, use_sim_time: bool) -> list[Action]:
+    """Declare params_file, namespace, use_sim_time and the sensors' topics."""
+    return [
+        *common_arguments(None, use_sim_time=use_sim_time),
+        *(
+            DeclareLaunchArgument(name, default_value=name, description=f"Topic of the {what}.")
+            for name, what in (("joint_states", "joints"), ("imu", "IMU"))
+        ),
+    ]
+
+
+def body_node(context: LaunchContext, **options: Any) -> Node:
+    """Return body_node; `options` are those of `Node`."""
+    _robot(context)  # a wrong file starts nothing
+    return _node(context, "body_node", [params_path(context), _clock(context)], **options)
+
+
+def estimated_balance(context: LaunchContext) -> list[Node]:
+    """Return body_node, and balance_node with the robot's settings."""
+    settings = _robot(context).settings
+    values = {name: getattr(settings, name) for name in declarations(Settings)}
+    return [
+        body_node(context, on_exit=Shutdown()),
+        _node(context, "balance_node", [_typed(values), _clock(context)], on_exit=Shutdown()),
+    ]
+
+
+def body_simulation(context: LaunchContext) -> list[Node]:
+    """Return body_node and body_sim. When either ends, so does the other."""
+    given = context.launch_configurations
+    values = {name: given[name] for name in ("pushes", "scene", "video", "urdf") if given[name]}
+    values |= {name: is_set(context, name) for name in ("viewer", "call_stand")}
+    values["robot"] = str(params_path(context))
+    values["control_rate"] = _robot(context).settings.control_rate
+    values["lockstep"] = is_set(context, "use_sim_time")
+    return [
+        body_node(context, on_exit=Shutdown()),
+        _node(context, "body_sim", [_typed(values)], on_exit=Shutdown()),
+    ]
+
+
+def _node(context: LaunchContext, executable: str, parameters: list[Any], **options: Any) -> Node:
+    given = context.launch_configurations
+    return Node(
+        package="balance_controller",
+        executable=executable,
+        namespace=given["namespace"],
+        parameters=parameters,
+        remappings=[(name, given[name]) for name in ("joint_states", "imu")],
+        output="screen",
+        **options,
+    )
+
+
+def _typed(values: dict[str, Any]) -> dict[str, ParameterValue]:
+    """Keep launch from reading text, such as a path, as YAML."""
+    return {name: ParameterValue(value, value_type=type(value)) for name, value in values.items()}
+
+
+def _clock(context: LaunchContext) -> dict[str, bool]:
+    return {"use_sim_time": is_set(context, "use_sim_time")}
+
+
+def _robot(context: LaunchContext) -> Robot:
+    return Robot.load(params_path(context))

@@ -1,0 +1,27 @@
+"""The body controller and its robot in MuJoCo, in lockstep on /clock. Needs the humanoid extra."""
+
+from launch import LaunchDescription
+from launch.actions import DeclareLaunchArgument, OpaqueFunction
+
+from balance_controller.ros._body_sim.options import SCENES
+from balance_controller.ros._launch import flag, pushes_argument
+from balance_controller.ros._launch_body import body_arguments, body_simulation
+
+
+def generate_launch_description():
+    return LaunchDescription(
+        [
+            *body_arguments(use_sim_time=True),
+            pushes_argument(),
+            DeclareLaunchArgument(
+                "scene", default_value="flat", description="The ground.", choices=SCENES
+            ),
+            flag("call_stand", True, "Call the service stand; else the robot hangs until you do."),
+            flag("viewer", False, "Show the robot in MuJoCo's window."),
+            DeclareLaunchArgument("video", default_value="", description="File to render to."),
+            DeclareLaunchArgument(
+                "urdf", default_value="", description="URDF with the meshes to show."
+            ),
+            OpaqueFunction(function=body_simulation),
+        ]
+    )

@@ -1,0 +1,213 @@
+"""body_node over DDS: what it refuses, what stops it, and what it reports."""
+
+import signal
+
+import numpy as np
+import pytest
+
+pytest.importorskip("rclpy")
+pytest.importorskip("mujoco")
+
+from body_rig import NODE, BodyRig, parameter_file
+from geometry_msgs.msg import PolygonStamped
+from nav_msgs.msg import Odometry
+from peers import Peer, header, nanoseconds
+from processes import PATIENCE
+from rcl_interfaces.srv import SetParameters
+from rclpy.parameter import Parameter
+from sensor_msgs.msg import JointState
+
+FAULTY_NODE = """
+import os, sys
+from balance_controller.body import BodyController
+from balance_controller.ros.body_node import main
+step = BodyController.step
+def faulty(self, *arguments, **keywords):
+    motors = step(self, *arguments, **keywords)
+    if os.path.exists("nan"):
+        motors.effort[3] = float("nan")
+    return 1 / 0 if os.path.exists("raise") else motors
+BodyController.step = faulty
+sys.exit(main())
+"""
+
+
+@pytest.fixture(scope="module")
+def shared(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("body")
+    (folder / "faulty_node.py").write_text(FAULTY_NODE)
+    with BodyRig(folder, "faulty_node") as rig:
+        rig.folder = folder
+        yield rig.connect()
+
+
+@pytest.fixture
+def rig(shared):
+    assert shared.call("stop").success
+    assert shared.call("reset").success
+    shared.reach("IDLE")
+    shared.connect().commands.clear()
+    return shared
+
+
+def is_limp(rig):
+    """Whether the last command asks for no torque and no speed."""
+    last = rig.commands[-1]
+    return not any(last.effort) and not any(last.velocity)
+
+
+def without(name):
+    def spoil(messages):
+        joints = messages[-1]
+        joints.name = ["other" if each == name else each for each in joints.name]
+        return messages
+
+    return spoil
+
+
+def changed(index, change):
+    def spoil(messages):
+        change(messages[index])
+        return messages
+
+    return spoil
+
+
+def nan_angle(joints):
+    joints.position[joints.name.index("left_knee_joint")] = np.nan
+
+
+def in_degrees(joints):
+    joints.position = np.degrees(joints.position).tolist()
+
+
+def test_until_it_stands_it_estimates_and_commands_nothing(rig):
+    states, bases = (rig.peer.listen(Odometry, name) for name in ("com_state", "odom"))
+    polygons = rig.peer.listen(PolygonStamped, "contact_polygon")
+    rig.run_until(
+        lambda: all(m and nanoseconds(m[-1]) == rig.now for m in (states, bases, polygons))
+    )
+    truth, state, base = rig.simulation.truth, states[-1], bases[-1]
+    assert (state.header.frame_id, base.child_frame_id) == ("odom", "pelvis")
+    above = state.pose.pose.position.z - base.pose.pose.position.z
+    assert above == pytest.approx(truth.com[2] - truth.base[2], abs=0.03)
+    rig.run_until(lambda: not polygons[-1].polygon.points, "feet in the air")
+    assert rig.call("stop").success
+    for _ in range(5):
+        rig.tick()
+    assert rig.mode.startswith("IDLE")
+    assert not rig.commands
+
+
+@pytest.mark.parametrize(
+    ("spoil", "cause"),
+    [
+        (without("left_elbow_joint"), "no new reading of left_elbow_joint"),
+        (lambda messages: messages[1:], "no new reading of the IMU"),
+        (changed(0, lambda imu: imu.orientation_covariance.fill(-1)), "gives no orientation"),
+        (changed(0, lambda imu: setattr(imu.header, "frame_id", "torso_link")), "frame torso_link"),
+        (changed(1, in_degrees), "degrees"),
+    ],
+)
+def test_it_refuses_to_stand_and_names_the_cause(rig, spoil, cause):
+    rig.refusal(cause, spoil=spoil)
+    assert not rig.commands
+
+
+def test_it_refuses_to_stand_beside_another_publisher(rig):
+    with Peer() as other:
+        topic = f"{rig.peer.namespace}/joint_commands"
+        other.publisher(JointState, topic)
+        rig.run_until(lambda: f"{other.namespace}/peer" in rig.process.log, "the warning")
+        rig.refusal(f"{other.namespace}/peer also publishes {topic}")
+
+
+@pytest.mark.parametrize(
+    ("spoil", "cause"),
+    [
+        (lambda messages: [], "no new reading of"),
+        (lambda messages: messages[1:], "no new reading of the IMU"),
+        (changed(1, lambda joints: setattr(joints, "header", header(5))), "of the joints"),
+        (changed(1, nan_angle), "no new reading of left_knee_joint"),
+    ],
+)
+def test_stale_sensors_stop_it_until_a_reset(rig, spoil, cause):
+    rig.stand()
+    assert not is_limp(rig)
+    assert cause in rig.reach("DAMPING", spoil=spoil)
+    rig.run_until(lambda: is_limp(rig), "damping", spoil)
+    for _ in range(5):
+        rig.tick()
+    assert cause in rig.mode
+    assert "call reset first" in rig.call("stand").message
+
+
+@pytest.mark.parametrize(("fault", "cause"), [("raise", "ZeroDivision"), ("nan", "not finite")])
+def test_a_fault_in_the_controller_leaves_the_motors_damping(rig, fault, cause):
+    rig.stand()
+    (rig.folder / fault).touch()
+    try:
+        assert cause in rig.reach("DAMPING")
+        rig.run_until(lambda: is_limp(rig), "damping")
+    finally:
+        (rig.folder / fault).unlink()
+    assert all(np.isfinite(command.effort).all() for command in rig.commands)
+
+
+def test_no_transition_undoes_a_stop(rig):
+    rig.stand()
+    assert "call stop first" in rig.call("reset").message
+    assert rig.transition("deactivate")
+    rig.peer.wait_until(lambda: is_limp(rig) and "deactivated" in rig.mode, "damping")
+    assert "not active" in rig.call("stand").message
+    assert all(map(rig.transition, ("cleanup", "configure", "activate")))
+    rig.connect()
+    assert "call reset first" in rig.call("stand").message
+
+
+def test_a_step_of_the_sensors_clock_does_not_stop_it(rig):
+    rig.stand()
+    for shift in (-50 * 10**9, 3600 * 10**9):
+
+        def shifted(messages, shift=shift):
+            for message in messages:
+                message.header.stamp = header(nanoseconds(message) + shift).stamp
+            return messages
+
+        for _ in range(5):
+            rig.tick(shifted)
+    rig.connect()
+    assert rig.mode.startswith("POSING")
+
+
+def test_settings_are_live_and_the_description_is_not(rig):
+    def refusal(**values):
+        parameters = [Parameter(name, value=v).to_parameter_msg() for name, v in values.items()]
+        answer = rig.peer.call(
+            SetParameters, "body_controller/set_parameters", parameters=parameters
+        )
+        return answer.results[0].reason
+
+    assert refusal(**rig.robot.parameters | {"max_steps": 3, "cmd_vel_timeout": 1.0}) == ""
+    for name, value in {"link": "arrays", "left_sole_size": [0.2, 0.1], "joints.x": [1.0]}.items():
+        assert refusal(**{name: value}) == f"{name} can only be set at start-up"
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_leaves_the_motors_damping(tmp_path, number):
+    with BodyRig(tmp_path) as rig:
+        rig.stand()
+        assert not is_limp(rig)
+        assert rig.process.stop(number) == 0
+        rig.peer.wait_until(lambda: is_limp(rig), "damping")
+
+
+@pytest.mark.parametrize(
+    ("parameters", "cause"),
+    [(None, "no robot is described"), ({"link": "arrays"}, "needs command_joints")],
+)
+def test_a_wrong_file_starts_nothing(start, tmp_path, parameters, cause):
+    flags = ["--params-file", parameter_file(tmp_path, **parameters)] if parameters else []
+    process = start(NODE, "--ros-args", *flags)
+    assert process.wait(PATIENCE) == 2
+    assert cause in process.log
