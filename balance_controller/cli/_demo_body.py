@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from balance_controller.body import Robot
-    from balance_controller.ros._body_sim.node import BodySimulator
+    from balance_controller.ros import BodySimulator
     from balance_controller.sim import History
 
 _G1 = "share/example-robot-data/robots/g1_description/urdf/g1_29dof_rev_1_0.urdf"
@@ -52,11 +52,7 @@ class BodyDemo:
 
     def __init__(self, arguments: argparse.Namespace) -> None:
         from balance_controller.body.model import describe
-        from balance_controller.ros._body import topics
-        from balance_controller.ros._body.wiring import load_wiring
-        from balance_controller.ros._body_sim.node import BodySimulator
-        from balance_controller.ros._closed_loop import Controller
-        from balance_controller.ros._node.topics import DIAGNOSTICS
+        from balance_controller.ros import BODY_NODE, BodySimulator, load_wiring
 
         is_g1 = arguments.robot == "g1"
         urdf = g1_urdf() if is_g1 else arguments.urdf
@@ -68,9 +64,7 @@ class BodyDemo:
         else:
             found = describe(urdf, arguments.imu_frame or "pelvis")
             robot, self._text = found.robot, found.text.encode()
-        self.settings, self._kind = robot.settings, BodySimulator
-        reports = [topics.STATE, topics.POLYGON, topics.ODOMETRY, topics.MODE, DIAGNOSTICS]
-        self.controller = Controller("body_node", "balance_controller.ros.body_node", reports)
+        self.settings, self.controller, self._kind = robot.settings, BODY_NODE, BodySimulator
         self._walks = arguments.scene != "flat"
         self._parameters = {
             "urdf": str(urdf) if urdf and (arguments.video or arguments.viewer) else "",

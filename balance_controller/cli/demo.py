@@ -97,7 +97,7 @@ class _BalanceDemo:
     def __init__(self, robot: str | None) -> None:
         from balance_controller._share import shared_file
         from balance_controller.bags import load_settings
-        from balance_controller.ros._closed_loop import BALANCE_NODE
+        from balance_controller.ros import BALANCE_NODE
 
         self.controller, self._kind = BALANCE_NODE, _simulator(robot)
         self._config = shared_file(_CONFIGS[robot or "pendulum"])

@@ -8,12 +8,32 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from balance_controller.ros import humanoid_node, pendulum_node
-    from balance_controller.ros._closed_loop import run_closed_loop
+    from balance_controller.ros._body.wiring import load_wiring
+    from balance_controller.ros._body_sim.node import BODY_NODE, BodySimulator
+    from balance_controller.ros._closed_loop import BALANCE_NODE, run_closed_loop
     from balance_controller.ros._player import CLOCK_PERIOD, Player
 
-__all__ = ["CLOCK_PERIOD", "Player", "humanoid_node", "pendulum_node", "run_closed_loop"]
+__all__ = [
+    "BALANCE_NODE",
+    "BODY_NODE",
+    "CLOCK_PERIOD",
+    "BodySimulator",
+    "Player",
+    "humanoid_node",
+    "load_wiring",
+    "pendulum_node",
+    "run_closed_loop",
+]
 
-_HOMES = {"CLOCK_PERIOD": "_player", "Player": "_player", "run_closed_loop": "_closed_loop"}
+_HOMES = {
+    "BALANCE_NODE": "_closed_loop",
+    "BODY_NODE": "_body_sim.node",
+    "BodySimulator": "_body_sim.node",
+    "load_wiring": "_body.wiring",
+    "CLOCK_PERIOD": "_player",
+    "Player": "_player",
+    "run_closed_loop": "_closed_loop",
+}
 
 
 def __getattr__(name: str) -> Any:

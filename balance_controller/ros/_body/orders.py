@@ -7,7 +7,7 @@ from rclpy.node import Node
 
 from balance_controller import _wire
 from balance_controller._checks import Array
-from balance_controller._wire.cdr import SECOND
+from balance_controller._wire import SECOND
 from balance_controller.body import BodyController, Mode
 from balance_controller.parameters import LinkOptions
 from balance_controller.ros._body import topics

@@ -9,13 +9,16 @@ import numpy as np
 from builtin_interfaces.msg import Time
 from rosgraph_msgs.msg import Clock
 
-from balance_controller._wire.cdr import SECOND
+from balance_controller._wire import SECOND
 from balance_controller.control import Command
+from balance_controller.ros._body import topics
 from balance_controller.ros._body.wiring import load_wiring
 from balance_controller.ros._body_sim.attendant import Attendant
 from balance_controller.ros._body_sim.options import BodySimOptions
 from balance_controller.ros._body_sim.plant import Plant
 from balance_controller.ros._body_sim.port import Port
+from balance_controller.ros._closed_loop import Controller
+from balance_controller.ros._node.topics import DIAGNOSTICS
 from balance_controller.ros._simulator import Simulator
 from balance_controller.sim import REST_DURATION, REST_SPEED, Observation, Push, Sample
 from balance_controller.sim.humanoid import (
@@ -27,6 +30,12 @@ from balance_controller.sim.humanoid import (
     Video,
     Viewer,
     scenes,
+)
+
+BODY_NODE = Controller(
+    "body_node",
+    "balance_controller.ros.body_node",
+    [topics.STATE, topics.POLYGON, topics.ODOMETRY, topics.MODE, DIAGNOSTICS],
 )
 
 _LONGEST_CALL = 10.0  # s of wall time for which lockstep waits on a service

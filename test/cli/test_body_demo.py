@@ -1,0 +1,48 @@
+"""balancectl demo of the body controller, through real processes."""
+
+import re
+
+import pytest
+from processes import PATIENCE, Process
+
+pytest.importorskip("rclpy")
+pytest.importorskip("mujoco")
+pytest.importorskip("rosbags")
+
+import robots
+
+from balance_controller import cli
+from balance_controller.bags.formats import Bag
+
+
+@pytest.mark.timeout(20 * PATIENCE)
+def test_the_g1_leaves_its_harness_and_recovers_in_several_steps(tmp_path):
+    robots.source("g1")
+    with Process("balance_controller.cli", "demo", "--robot", "g1", "--output", tmp_path) as demo:
+        assert demo.wait(20 * PATIENCE) == 0
+        assert re.search(r"Result: +recovered", demo.log)
+        assert int(re.search(r"Steps: +(\d+)", demo.log)[1]) >= 2
+    modes = re.findall(r"\]: ([A-Z]+): ", (tmp_path / "node.log").read_text("utf-8"))
+    assert list(dict.fromkeys(modes)) == ["IDLE", "POSING", "HANGING", "BALANCING", "DAMPING"]
+    with Bag(tmp_path / "bag") as bag:
+        names = {topic.name for topic in bag.topics}
+    assert {"/joint_states", "/imu", "/joint_commands", "/odom", "/com_state"} <= names
+    assert all((tmp_path / name).stat().st_size for name in ("demo.png", "report.html"))
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        (["--urdf", "a.urdf"], "--urdf and --imu-frame go together"),
+        (["--imu-frame", "pelvis"], "--urdf and --imu-frame go together"),
+        (["--robot", "g1", "--params", "a.yaml"], "either --robot"),
+        (["--scene", "stairs"], "--scene needs"),
+        (["--urdf", "missing.urdf", "--imu-frame", "pelvis"], "missing.urdf"),
+    ],
+)
+def test_flags_that_do_not_fit_are_refused_before_anything_is_written(
+    tmp_path, capsys, flags, cause
+):
+    assert cli.main(["demo", "--output", str(tmp_path / "out"), *flags]) == 2
+    assert cause in capsys.readouterr().err
+    assert not (tmp_path / "out").exists()

@@ -1,0 +1,105 @@
+"""body_node against body_sim, as two processes: from the harness to a walk on cmd_vel."""
+
+import numpy as np
+import pytest
+
+pytest.importorskip("rclpy")
+pytest.importorskip("mujoco")
+
+from body_rig import NODE, parameter_file
+from geometry_msgs.msg import Point, Pose, PoseArray, Twist, TwistStamped, Vector3
+from nav_msgs.msg import Odometry
+from peers import BEST_EFFORT, Peer, header, nanoseconds, xyz
+from processes import PATIENCE, Process
+from rclpy.qos import QoSProfile
+
+SIMULATOR = "balance_controller.ros.body_sim"
+NEWEST = QoSProfile(depth=1, reliability=BEST_EFFORT.reliability)
+
+
+class Run:
+    def __init__(self, peer, node, simulator):
+        self.peer, self.node, self.simulator = peer, node, simulator
+        self.bases = peer.listen(Odometry, "odom", NEWEST)
+        peer.wait_until(lambda: self.bases, "odometry")
+
+    @property
+    def position(self):
+        return np.array(xyz(self.bases[-1].pose.pose.position))
+
+    def until(self, condition, seconds, each=lambda: None):
+        """Wait for at most these simulated seconds, however long they take; call `each` at 20 Hz."""
+        for _ in range(round(20 * seconds)):
+            if condition():
+                return True
+            each()
+            due = nanoseconds(self.bases[-1]) + 50_000_000
+            self.peer.wait_until(lambda due=due: nanoseconds(self.bases[-1]) >= due, "time to pass")
+        return condition()
+
+    def rests(self):
+        speeds = []
+
+        def still():
+            speeds.append(np.linalg.norm(xyz(self.bases[-1].twist.twist.linear)))
+            return len(speeds) > 8 and max(speeds[-8:]) < 0.04
+
+        return self.until(still, 5.0)
+
+
+@pytest.fixture(scope="module")
+def run(tmp_path_factory):
+    """Over forward controllers that take gains, with one message in twenty lost."""
+    import robots
+
+    order = list(robots.robot("g1").joint_names[::-1])
+    wiring = {"link": "arrays", "drives": "variable_gains", "command_joints": order}
+    file = parameter_file(tmp_path_factory.mktemp("sim"), **wiring)
+    options = (f"robot:={file}", "lockstep:=true", "speed:=0", "message_loss:=0.05")
+    with (
+        Peer() as peer,
+        Process(
+            NODE, *peer.ros_arguments, "--params-file", file, "-p", "use_sim_time:=true"
+        ) as node,
+        Process(SIMULATOR, *peer.ros_arguments, *(w for o in options for w in ("-p", o))) as robot,
+    ):
+        run = Run(peer, node, robot)
+        assert run.until(lambda: "stands without the harness" in robot.log, 15.0)
+        yield run
+        assert "DAMPING" not in node.log
+        assert robot.stop() == 0
+
+
+@pytest.mark.parametrize("stamped", [False, True])
+def test_it_walks_on_either_twist_and_rests_after_silence(run, stamped):
+    twist = Twist(linear=Vector3(x=0.3))
+    message = TwistStamped(twist=twist) if stamped else twist
+    with Peer() as joystick:  # a participant has one type for each topic
+        publisher = joystick.publisher(type(message), f"{run.peer.namespace}/cmd_vel")
+        run.peer.wait_until(publisher.get_subscription_count, "the subscription")
+        start = run.position
+        assert run.until(
+            lambda: run.position[0] > start[0] + 0.15, 5.0, lambda: publisher.publish(message)
+        )
+    assert run.rests()
+    assert "no cmd_vel for 0.5 s" in run.node.log
+
+
+@pytest.mark.parametrize(
+    ("topic", "frame", "cause"),
+    [
+        ("footholds", "odom", "footholds refused: foothold"),
+        ("footholds", "map", "footholds refused: the poses are in the frame 'map'"),
+        ("foothold_candidates", "map", "candidates refused: the poses are in the frame 'map'"),
+    ],
+)
+def test_poses_that_cannot_be_used_are_refused_with_the_cause(run, topic, frame, cause):
+    far = PoseArray(header=header(0, frame), poses=[Pose(position=Point(x=9.0))] * 2)
+    publisher = run.peer.publisher(PoseArray, topic)
+    assert run.until(lambda: cause in run.node.log, 10.0, lambda: publisher.publish(far))
+
+
+def test_without_a_robot_it_does_not_start(start):
+    process = start(SIMULATOR)
+    assert process.wait(PATIENCE) == 2
+    assert "balancectl setup" in process.log
