@@ -6,7 +6,7 @@ from balance_controller.body._space cimport Rotation
 cdef struct FootGoal:
     double bearing  # the most that it may bear, in weights; 0 for a foot in the air
     Rotation rotation  # of the ground under it, or its own in the air
-    Vector position, velocity, acceleration  # in the air
+    Vector position, velocity, acceleration, spin  # in the air
 
 ctypedef FootGoal* FootGoalPointer
 

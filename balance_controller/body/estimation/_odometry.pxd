@@ -16,5 +16,5 @@ cdef class Odometry:
     cdef double lost
 
     cdef void place(self, Vector position) noexcept
-    cdef void update(self, Vector acceleration, double period) noexcept
+    cdef void update(self, Vector acceleration, double period, double age) noexcept
     cdef double trust(self, int side, Vector slip, double period) noexcept

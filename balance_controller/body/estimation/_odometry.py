@@ -48,7 +48,8 @@ class Odometry:
         self.position = position
         self.loaded[0] = self.loaded[1] = 0.0
 
-    def update(self, acceleration: Vector, period: float) -> cython.void:
+    def update(self, acceleration: Vector, period: float, age: float) -> cython.void:
+        """Take one reading. A young filter learns the bias faster."""
         side: cython.int
         imu: Link = self.dynamics.imu
         self.velocity = moved(self.velocity, acceleration, period)
@@ -79,7 +80,10 @@ class Odometry:
         self.position = moved(self.position, position_error, gain / (POSITION_TIME + period))
         error: Vector = unturned(imu.rotation, capped(velocity_error, 0.25 * SLIP_SPEED))
         self.accelerometer_bias = capped(
-            moved(self.accelerometer_bias, error, -gain / (VELOCITY_TIME * BIAS_TIME)), LARGEST_BIAS
+            moved(
+                self.accelerometer_bias, error, -gain / (VELOCITY_TIME * min(0.5 * age, BIAS_TIME))
+            ),
+            LARGEST_BIAS,
         )
 
     def trust(self, side: cython.int, slip: Vector, period: float) -> float:

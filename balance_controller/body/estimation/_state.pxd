@@ -13,6 +13,7 @@ cdef class State:
     cdef Forces forces
     cdef Odometry odometry
     cdef bint started
+    cdef double age
     cdef Rotation frame, last_orientation
     cdef Vector gyro_bias, base, base_velocity, com, com_velocity, pendulum_velocity
 

@@ -34,6 +34,9 @@ from balance_controller.body.model import Robot
 
 GYRO_BIAS_TIME = cython.declare(cython.double, 3.0)  # s: averages the orientation's noise out
 LARGEST_GYRO_BIAS = cython.declare(cython.double, 0.05)  # rad/s: more is a fault, not a bias
+FIRST_AGE = cython.declare(
+    cython.double, 0.3
+)  # s: a bias is the mean over the time so far plus this
 SLIPPING = cython.declare(cython.double, 0.1)  # m/s: several times the noise of a foot's speed
 TIPPING = cython.declare(cython.double, 0.4)  # rad/s: likewise
 
@@ -52,7 +55,7 @@ class State:
         self.dynamics = Dynamics(robot)
         self.forces = Forces(self.dynamics)
         self.odometry = Odometry(self.dynamics, self.forces)
-        self.frame = upright(0.0)
+        self.frame, self.age = upright(0.0), FIRST_AGE
 
     def update(
         self,
@@ -63,11 +66,12 @@ class State:
         period: float,
     ) -> cython.void:
         """Take one reading. The joints' angles and rates are in `dynamics` already."""
+        self.age += period
         if self.started:
             turn: Vector = unturned(orientation, turn_between(self.last_orientation, orientation))
             error: Vector = moved(scaled(offset(gyro, self.gyro_bias), period), turn, -1.0)
             self.gyro_bias = capped(
-                moved(self.gyro_bias, error, 1.0 / GYRO_BIAS_TIME), LARGEST_GYRO_BIAS
+                moved(self.gyro_bias, error, 1.0 / min(self.age, GYRO_BIAS_TIME)), LARGEST_GYRO_BIAS
             )
         self.last_orientation = orientation
         self.dynamics.update(product(self.frame, orientation), offset(gyro, self.gyro_bias))
@@ -78,7 +82,7 @@ class State:
         acceleration: Vector = turned(self.dynamics.imu.rotation, felt)
         acceleration.z -= self.dynamics.gravity
         self.forces.update(efforts, acceleration, period)
-        self.odometry.update(acceleration, period)
+        self.odometry.update(acceleration, period, self.age)
         self.derive()
 
     def derive(self) -> cython.void:

@@ -18,6 +18,10 @@ _LEISURE = 1.3  # a usual step takes so many times its least time
 _TRANSFER = 0.25  # of the swing's time, on both feet
 _USUAL_STEP = 0.35  # of the leg's reach
 _LONGEST_WALKING_STEP = 0.75  # of the leg's reach: a longer one needs the heel and toe to roll
+_BEARING_SHARE = 0.9  # of the torque, for the weight: the rest is for a load and for feedback
+_LIFTING = 1.1  # weights, that one leg must still bear in the deepest crouch
+_DEEPER = 1.6  # times the crouch that the settings allow in place: a step may roll the soles
+_LEAST_CROUCH = 0.07  # of the height: no step is possible without it
 _FOOT_GAP = 0.06  # of the leg's reach, between the soles: the shins are wider than they
 
 
@@ -37,6 +41,9 @@ class Abilities:
     acceleration: float  # of a foot in the air
     speed: float
     clearance: float
+    knee_lever: float  # the longest at which one knee holds the weight
+    most_force: float  # in weights, that one leg's other joints can bear
+    lowest: float  # height of the CoM, from which one leg still lifts it
     quickest_swing: float  # to lift a foot and set it down
     swing: float  # the usual time in the air
     transfer: float  # the usual time on both feet
@@ -81,7 +88,19 @@ def abilities(robot: Robot) -> Abilities:
     com = pinocchio.centerOfMass(model, data, q)
     pinocchio.framesForwardKinematics(model, data, q)
     width = 2.0 * data.oMf[foot.frame].translation[1]
+    weight = robot.settings.mass * gravity / _BEARING_SHARE
+    line = com - data.oMf[foot.frame].translation  # of the force, on one foot
+    levers = np.abs(jacobian[:3].T @ line / line[2])
+    forces = robot.effort_limits[joints] / (weight * np.maximum(levers, 1e-6))
+    knee_lever = robot.effort_limits[foot.knee] / weight
+    # A knee's lever is half the root of reach² − length², for a thigh as long as the shank.
+    leg = height + (q[2] + foot.hip[2] - com[2]) - foot.ankle[2]
+    shortest = math.sqrt(max(foot.reach**2 - (2.0 * knee_lever / _LIFTING) ** 2, 0.0))
+    crouch = min(leg - shortest, _DEEPER * (height - robot.settings.height_min))
     return Abilities(
+        knee_lever=knee_lever,
+        most_force=forces[joints != foot.knee].min(),
+        lowest=height - max(crouch, _LEAST_CROUCH * height),
         height=height,
         omega=omega,
         hip=q[:3] + foot.hip - com,

@@ -16,8 +16,8 @@ cdef class Gait:
     cdef bint stepping, hopeless
     cdef int max_steps, spent, touchdowns, raised
     cdef double height, omega, calm, time
-    cdef double[2] unloaded, landed_at
-    cdef Vector[2] up, landed_com
+    cdef double[2] unloaded, landed_at, landed_yaw
+    cdef Vector[2] up, landed_place
 
     cdef void start(self, int raised) except *
     cdef bint update(self, long long now, double period) except -1
@@ -26,4 +26,6 @@ cdef class Gait:
     cdef void consider_stepping(self, double period) except *
     cdef void land(self) except *
     cdef bint usual_stance(self) except -1
+    cdef void despair(self, str notice) except *
+    cdef double margin(self) noexcept
     cdef object command(self)

@@ -34,6 +34,7 @@ from balance_controller.body.model import Robot
 from balance_controller.control import Command, Status
 
 MUST_STEP = cython.declare(cython.double, 0.015)  # of the height: a lack that the trunk makes up
+WORTH_IT = cython.declare(cython.double, 0.8)  # of the lack in place, that a step may leave
 CALM_TIME = cython.declare(cython.double, 0.5)  # s with margin to spare, that end a recovery
 STANCE_PLAY = cython.declare(cython.double, 0.08)  # of the height: a foot so near is in its place
 STANCE_TURN = cython.declare(cython.double, 0.15)  # rad: likewise
@@ -83,7 +84,7 @@ class Gait:
             foot.position.z = max(
                 foot.position.z, self.state.sole(1 - raised).z + self.able.clearance
             )
-            foot.bearing = 0.0
+            foot.bearing, foot.spin = 0.0, zero()
         self.stand()
 
     def update(self, now: cython.longlong, period: float) -> cython.bint:
@@ -102,6 +103,8 @@ class Gait:
             self.consider_stepping(period)
         if self.stepping and self.stepper.update(cython.address(self.goals), period):
             self.land()
+        elif self.stepping and self.stepper.plan.swinging and self.margin() < 0.0:
+            self.despair("no steps that the robot can take bring it to rest; it does its best")
         left: float = heading(self.goals.feet[0].rotation)
         self.goals.yaw = left + 0.5 * wrapped(heading(self.goals.feet[1].rotation) - left)
         return True
@@ -158,7 +161,12 @@ class Gait:
                 False,
                 self.raised < 0 and not self.route.footholds,
             )
-            self.stepping = True
+            # A robot that swings its legs slowly may do better with both feet on the ground.
+            self.stepping = (
+                self.margin() - NO_PLAN * self.height > WORTH_IT * margin or self.raised >= 0
+            )
+        elif margin < -MUST_STEP * self.height:
+            self.despair("a step is needed, and max_steps allows no more; it does its best")
         elif self.max_steps and self.route.moving and margin > 0.0:
             self.route.stepped(None)
             self.stepper.begin(
@@ -180,18 +188,21 @@ class Gait:
         self.up[side], self.unloaded[side] = plan.foot[2].rotation.z, 0.0
         self.ground(side, 0.0)
         if self.route.footholds:
-            self.route.footholds.popleft()
+            if not self.route.reached(three(self.state.sole(side)), three(plan.foot[2].position)):
+                self.notices["a step left its foothold to avoid a fall"] = None
             if not self.route.footholds:
                 self.route.stop()
                 self.stand()
                 return
         velocity = None
+        middle: Vector = blend(self.state.sole(0), self.state.sole(1), 0.5)
         if self.landed_at[side] >= 0.0:
-            way: Vector = unturned(
-                upright(self.goals.yaw), offset(self.state.sole(side), self.landed_com[side])
-            )
-            velocity = three(scaled(way, 1.0 / (self.time - self.landed_at[side])))[:2]
-        self.landed_at[side], self.landed_com[side] = self.time, self.state.sole(side)
+            way: Vector = unturned(upright(self.goals.yaw), offset(middle, self.landed_place[side]))
+            way.z = wrapped(self.goals.yaw - self.landed_yaw[side])
+            way = unturned(upright(-0.5 * way.z), way)  # into the stride's mean heading
+            velocity = three(scaled(way, 1.0 / (self.time - self.landed_at[side])))
+        self.landed_yaw[side] = self.goals.yaw
+        self.landed_at[side], self.landed_place[side] = self.time, middle
         self.route.stepped(velocity)
         if self.route.moving:
             self.stepper.begin(cython.address(self.goals), 1 - side, HORIZON, True, False)
@@ -218,15 +229,28 @@ class Gait:
             and abs(point.y) < 0.5 * apart.y
         )
 
+    def despair(self, notice: str) -> cython.void:
+        """Say once in a recovery that it is not expected to succeed."""
+        if not self.hopeless:
+            self.notices[notice] = None
+        self.hopeless = True
+
+    def margin(self) -> float:
+        """Return the capture margin during a step: a tolerance, less what the plan lacks."""
+        plan: Plan = self.stepper.plan
+        return (
+            NO_PLAN * self.omega * self.height - length(plan.phases.shortfall)
+        ) / plan.phases.omega
+
     def command(self) -> object:
-        """Return λ and the CoP of this tick. During a step, the margin is what the plan lacks."""
+        """Return λ and the CoP of this tick."""
         if not self.stepping:
             return self.stance.command
         plan: Plan = self.stepper.plan
         omega: float = plan.phases.omega
         point: Vector = moved(plan.com, plan.velocity, 1.0 / omega)
         point.z = self.stepper.cop.z
-        margin: float = (NO_PLAN * self.omega * self.height - length(plan.phases.shortfall)) / omega
+        margin: float = self.margin()
         points = np.array(three(self.stepper.cop) + three(plan.com) + three(point))
         status = Status.OK if margin >= 0.0 else Status.NOT_CAPTURABLE
         return Command(

@@ -62,8 +62,8 @@ SHARE_CHANGE = cython.declare(cython.double, 0.4)  # of the way between the feet
 
 # Limits.
 STRETCH = cython.declare(cython.double, 0.98)  # of the reach: the knee is still bent
-LOWEST = cython.declare(cython.double, 0.76)  # of the height: deeper, the knees lack the torque
 LEAST_FORCE = cython.declare(cython.double, 0.3)  # weights: with less, the sole slips
+WEAKEST = cython.declare(cython.double, 1.1)  # weights: with less there would be no plan at all
 MOST_FORCE = cython.declare(cython.double, 1.8)  # weights
 LATER_COP = cython.declare(cython.double, 0.7)  # of the sole: the rest is kept for feedback
 FIRST_MOMENTS = cython.declare(cython.double, 0.5)  # in 1/ω: the longest that phase 0 lasts
@@ -96,7 +96,11 @@ class Plan(Descent):
         )
         self.half_length = max(able.half_length - s.cop_margin, 0.5 * able.half_length)
         self.half_width = max(able.half_width - s.cop_margin, 0.5 * able.half_width)
-        self.least_force, self.most_force = LEAST_FORCE, MOST_FORCE
+        self.knee_lever, self.most_force, self.lowest = (
+            able.knee_lever,
+            able.most_force,
+            able.lowest,
+        )
 
     def of(self, phase: cython.int, what: cython.int) -> VariablePointer:
         return cython.address(self.variable[PER_PHASE * phase + what])
@@ -224,11 +228,13 @@ class Plan(Descent):
         v = self.of(phase, STIFFNESS)
         step: cython.int = (kind - 1) // 2
         above: float = self.com.z if kind == present else self.phases.phase[phase - 1].end.z
-        above = clip(above - self.cop(phase, step).z, LOWEST * self.height, 1.2 * self.height)
+        above = clip(above - self.cop(phase, step).z, self.lowest, 1.2 * self.height)
         v.usual, v.scale = self.gravity / self.usual_height, 0.6 * self.omega**2
-        v.low, v.high = (
-            self.least_force * self.gravity / above,
-            self.most_force * self.gravity / above,
+        v.low = LEAST_FORCE * self.gravity / above
+        v.high = (
+            self.strength(phase, step, self.phases.phase[phase].end) * self.gravity / above
+            if used
+            else v.usual
         )
         v.weight = lasting / (STIFFNESS_CHANGE * self.omega**2) * (1.0 if self.use_height else 30.0)
         for i in range(FORWARD, LEFTWARD + 1):
@@ -247,6 +253,28 @@ class Plan(Descent):
             if not used or (i == SHARE and not both) or (i == DURATION and phase == 0) or far:
                 v.low = v.high = v.value = v.usual if far else v.value
                 v.weight = 0.0
+
+    def strength(self, phase: cython.int, step: cython.int, com: Vector) -> float:
+        """Return the most vertical force of a phase, in weights, from the leg that bears more."""
+        share: float = (
+            self.of(phase, SHARE).value if phase % 2 or not (phase or self.swinging) else 1.0
+        )
+        leg: Vector = self.leg(com, step + (share >= 0.5))
+        straight: float = self.reach / STRETCH
+        lever: float = 0.5 * sqrt(max(straight * straight - inner(leg, leg), 1e-6))
+        force: float = min(self.knee_lever / lever * leg.z / length(leg), self.most_force)
+        return clip(force / max(share, 1.0 - share), WEAKEST, MOST_FORCE)
+
+    def leg(self, com: Vector, foot: cython.int) -> Vector:
+        """Return the way from the ankle on a foothold to its hip."""
+        f: FootholdPointer = cython.address(self.foot[foot])
+        outward: float = 1.0 - 2.0 * ((self.side + foot) % 2)
+        joints: Vector = Vector(
+            self.hip.x - self.ankle.x, outward * (self.hip.y - self.ankle.y), 0.0
+        )
+        leg: Vector = plus(offset(com, f.position), turned(f.rotation, joints))
+        leg.z += self.hip.z - self.ankle.z
+        return leg
 
     def cop(self, phase: cython.int, step: cython.int) -> Vector:
         """Return the CoP of a phase of `step`: the same point of each sole, or between them."""
@@ -317,24 +345,16 @@ class Plan(Descent):
                 com = plus(com, self.phases.overshoot(2))
             ground: float = 0.5 * (self.foot[k + 1].position.z + self.foot[k + 2].position.z)
             self.error((com.z - ground - self.usual_height) * unit / HEIGHT)
-            self.limit((LOWEST - (phase[2 * k + 3].end.z - ground) * unit) / EXCESS)
+            self.limit((self.lowest + ground - phase[2 * k + 3].end.z) * unit / EXCESS)
             self.limit_leg(com, k + 2)
             self.limit_leg(plus(com, offset(phase[2 * k + 3].end, phase[2 * k + 2].end)), k + 1)
             self.limit_swing(k)
 
     def limit_leg(self, com: Vector, foot: cython.int) -> cython.void:
         """The leg must reach this foothold, and lean no more than the friction allows."""
-        f: FootholdPointer = cython.address(self.foot[foot])
-        outward: float = 1.0 - 2.0 * ((self.side + foot) % 2)
-        joints: Vector = Vector(
-            self.hip.x - self.ankle.x, outward * (self.hip.y - self.ankle.y), 0.0
-        )
-        leg: Vector = offset(com, f.position)
-        lean: float = length(level(leg)) - self.friction * leg.z
-        leg = plus(leg, turned(f.rotation, joints))
-        leg.z += self.hip.z - self.ankle.z
-        self.limit((length(leg) - self.reach) / (EXCESS * self.height))
-        self.limit(lean / (EXCESS * self.height))
+        line: Vector = offset(com, self.foot[foot].position)
+        self.limit((length(self.leg(com, foot)) - self.reach) / (EXCESS * self.height))
+        self.limit((length(level(line)) - self.friction * line.z) / (EXCESS * self.height))
 
     def limit_swing(self, step: cython.int) -> cython.void:
         """The foot must keep to its side of the other, and get there in time.

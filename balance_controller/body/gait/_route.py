@@ -15,6 +15,7 @@ _TURN = 0.35  # rad in one step: further, the toes or the heels would meet
 _SPEEDING = 0.25  # of the top speed, gained or lost in one step
 _CORRECTION = 0.15  # of the error of one stride's speed, added to the next steps
 _MOST_CORRECTION = 0.3  # of the speed asked for
+_STRAYED = 0.25  # of half a sole: a step that aims further from its foothold has left it
 _CROUCH = 0.97  # of the height: the legs keep some travel for uneven ground
 _CAREFUL = 1.6  # given footholds are taken so many times slower, and so far longer on both feet
 _CAREFUL_TRANSFER = 0.6
@@ -62,13 +63,13 @@ class Route:
         self.first_side = side
         self._refresh()
 
-    def stepped(self, velocity: tuple[float, float] | None) -> None:
+    def stepped(self, velocity: tuple[float, float, float] | None) -> None:
         """Go on to the next step. `velocity` is the last stride's, in the robot's heading."""
         change = self._asked - self._velocity
         largest = np.abs(change / self._highest).max()
         if velocity is not None and largest == 0.0:
-            most = _MOST_CORRECTION * math.hypot(*self._velocity[:2])
-            self._correction[:2] += _CORRECTION * (self._velocity[:2] - velocity)
+            most = _MOST_CORRECTION * math.hypot(*self._velocity / self._highest) * self._highest
+            self._correction += _CORRECTION * (self._velocity - velocity)
             self._correction = np.clip(self._correction, -most, most)
         if largest <= _SPEEDING:
             self._velocity = self._asked
@@ -77,6 +78,19 @@ class Route:
         if not self._asked.any():
             self._correction = np.zeros(3)
         self._refresh()
+
+    def reached(self, sole: tuple[float, float, float], aim: tuple[float, float, float]) -> bool:
+        """Note that a foot landed at `sole`, and return whether it aimed at its foothold.
+
+        Soles sink and slide a little at each step, so the odometry drifts. The foothold's height
+        is known better, and the rest of the list is moved to agree with it.
+        """
+        foothold = self.footholds.popleft()
+        kept = math.dist(aim[:2], foothold[:2]) < _STRAYED * self.abilities.half_length
+        if math.dist(sole[:2], foothold[:2]) < self.abilities.half_length:
+            for later in self.footholds:
+                later[2] += sole[2] - foothold[2]
+        return kept
 
     def wishes(self, side: int, count: int) -> list[Wish]:
         """Return the next steps, the first by the foot of `side`; fewer where footholds end."""

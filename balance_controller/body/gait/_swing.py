@@ -101,6 +101,8 @@ class Swing:
         turn: float = eased(ramp(self.progress, 0.0, 0.8))
         up: Vector = blend(self.start_up, rotation.z, turn)
         yaw: float = self.start_yaw + turn * wrapped(heading(rotation) - self.start_yaw)
+        turning: float = (eased(ramp(self.progress + step, 0.0, 0.8)) - turn) * pace / step
+        goal.spin = Vector(0.0, 0.0, turning * wrapped(heading(rotation) - self.start_yaw))
         goal.rotation, goal.bearing = facing(yaw, scaled(up, 1.0 / length(up))), 0.0
 
     def height(self, progress: float, target: float) -> float:

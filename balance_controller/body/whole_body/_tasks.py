@@ -48,7 +48,7 @@ COP_WEIGHT = cython.declare(cython.double, 100.0)
 LIFT_WEIGHT = cython.declare(cython.double, 15.0)
 MOMENTUM_WEIGHT = cython.declare(cython.double, 30.0)
 SWING_WEIGHT = cython.declare(cython.double, 3.0)
-SWING_TURN_WEIGHT = cython.declare(cython.double, 0.3)
+SWING_TURN_WEIGHT = cython.declare(cython.double, 0.6)
 TRUNK_WEIGHT = cython.declare(cython.double, 1.0)
 YAW_WEIGHT = cython.declare(cython.double, 0.5)
 POSTURE_WEIGHT = cython.declare(cython.double, 4.0)  # times the root of the joint's share of m h²
@@ -169,7 +169,9 @@ class WholeBody:
             )
             linear = moved(goal.acceleration, error, rate * rate)
             linear = moved(linear, offset(goal.velocity, velocity), 2.0 * rate)
-            angular = moved(scaled(turn, rate * rate), sole.velocity.angular, -2.0 * rate)
+            angular = moved(
+                scaled(turn, rate * rate), offset(goal.spin, sole.velocity.angular), 2.0 * rate
+            )
         for i in range(3):
             axis: Vector = Vector(i == 0, i == 1, i == 2)
             weight: float = STANCE_WEIGHT if down else SWING_WEIGHT
@@ -221,7 +223,7 @@ class WholeBody:
         d: Dynamics = self.dynamics
         leg: Leg = d.leg(side)
         down: cython.bint = goal.bearing > 0.0
-        change: Spatial = Spatial(zero() if down else goal.velocity, zero())
+        change: Spatial = Spatial(zero(), zero()) if down else Spatial(goal.velocity, goal.spin)
         change = added(
             change, Spatial(self.state.sole_velocity(side), leg.sole.velocity.angular), -1.0
         )
