@@ -14,6 +14,7 @@ from cython.cimports.balance_controller.body._space import (
     scaled,
     three,
 )
+from cython.cimports.balance_controller.body.estimation._dynamics import Leg
 from cython.cimports.balance_controller.body.estimation._state import State
 
 from balance_controller.body.gait._abilities import Abilities
@@ -23,9 +24,9 @@ from balance_controller.control import Settings, Supervisor
 MOVED = cython.declare(
     cython.double, 0.002
 )  # of the height: a sole that moved less keeps its contact
-RESERVE = cython.declare(cython.double, 0.025)  # of the height: with less margin, the trunk helps
-MOMENTUM_GAIN = cython.declare(cython.double, 4.0)  # of the capture point's feedback through it
-MOMENTUM_RATE = cython.declare(cython.double, 8.0)  # in ω: how fast it is brought up
+RESERVE = cython.declare(cython.double, 0.055)  # of the height: with less margin, the trunk helps
+MOMENTUM_GAIN = cython.declare(cython.double, 1.7)  # of the capture point's feedback through it
+MOMENTUM_RATE = cython.declare(cython.double, 6.0)  # in ω: how fast it is brought up
 _FRAME = "odom"
 
 
@@ -71,7 +72,7 @@ class Stance:
         goals.cop = vector(self.command.cop.tolist())
         goals.force = scaled(offset(self.state.com, goals.cop), self.command.stiffness)
         goals.urgency = 0.0
-        if self.use_momentum and self.margin < RESERVE * self.height:
+        if self.use_momentum and self.margin < self.reserve:
             self.swing_trunk(goals, level(offset(vector(own.capture_point.tolist()), self.middle)))
 
     def report_contact(self, now: cython.longlong, goals: GoalsPointer) -> cython.void:
@@ -90,6 +91,10 @@ class Stance:
                 corners += self.state.corners(side)
         share: float = 0.5 if len(corners) == 8 else goals.feet[1].bearing > 0.0
         self.known, self.middle = True, blend(self.sole[0], self.sole[1], share)
+        leg: Leg = self.state.dynamics.left
+        self.reserve = min(
+            RESERVE * self.height, 0.5 * (leg.half_length if share == 0.5 else leg.half_width)
+        )
         self.supervisor.receive_contact(now, _FRAME, corners)
         self.supervisor.receive_target(
             now, _FRAME, three(moved(self.middle, Vector(0, 0, 1), self.rest_height))
@@ -100,11 +105,11 @@ class Stance:
 
         As the margin returns so does the posture, and that gives the momentum back.
         """
-        lack: float = RESERVE * self.height - self.margin
+        lack: float = self.reserve - self.margin
         wanted: Vector = scaled(
             outward, MOMENTUM_GAIN * self.omega * lack / max(length(outward), 1e-9)
         )
         present: Vector = offset(self.state.pendulum_velocity, self.state.com_velocity)
         change: Vector = scaled(offset(wanted, present), MOMENTUM_RATE * self.omega * self.height)
         goals.torque = Vector(-change.y, change.x, 0.0)
-        goals.urgency = ramp(lack, 0.0, RESERVE * self.height)
+        goals.urgency = ramp(lack, 0.0, self.reserve)

@@ -24,9 +24,13 @@ from cython.cimports.balance_controller.body._space import (
     added,
     capped,
     dotted,
+    length,
+    level,
     load,
+    ramp,
     scaled,
     turn_between,
+    turned,
     unturned,
     upright,
     wedge,
@@ -43,15 +47,21 @@ from balance_controller.control import Settings
 
 # Weights, of errors in the units of the program.
 STANCE_WEIGHT = cython.declare(cython.double, 30.0)
-STANCE_TURN_WEIGHT = cython.declare(cython.double, 3.0)  # lower: at an ankle's stop the sole rolls
+STANCE_TURN_WEIGHT = cython.declare(cython.double, 2.0)  # lower: at an ankle's stop the sole rolls
 COP_WEIGHT = cython.declare(cython.double, 100.0)
 LIFT_WEIGHT = cython.declare(cython.double, 15.0)
-MOMENTUM_WEIGHT = cython.declare(cython.double, 30.0)
+MOMENTUM_WEIGHT = cython.declare(cython.double, 15.0)
 SWING_WEIGHT = cython.declare(cython.double, 3.0)
 SWING_TURN_WEIGHT = cython.declare(cython.double, 0.6)
 TRUNK_WEIGHT = cython.declare(cython.double, 1.0)
 YAW_WEIGHT = cython.declare(cython.double, 0.5)
-POSTURE_WEIGHT = cython.declare(cython.double, 4.0)  # times the root of the joint's share of m h²
+POSTURE_WEIGHT = cython.declare(cython.double, 1.2)  # times the root of the joint's share of m h²
+HEFT_WEIGHT = cython.declare(
+    cython.double, 16.0
+)  # times that share itself: arms go before the waist
+LEAN_FIRMNESS = cython.declare(cython.double, 10.0)  # times more for the trunk, when it nears
+MOST_LEAN = cython.declare(cython.double, 0.85)  # rad
+LEAN_TIME = cython.declare(cython.double, 0.3)  # in 1/ω: the lean is foreseen so far
 LEG_POSTURE_WEIGHT = cython.declare(cython.double, 0.03)  # only settles what the feet leave open
 FORCE_WEIGHT = cython.declare(cython.double, 0.3)  # shares the force between the feet
 MOMENT_WEIGHT = cython.declare(cython.double, 5.0)  # keeps each CoP near the middle of its sole
@@ -65,10 +75,10 @@ POSTURE_FREQUENCY = cython.declare(cython.double, 2.5)
 LARGEST_ERROR = cython.declare(cython.double, 0.3)  # rad: from further the return is no faster
 
 # Shares of the gains that hold the posture, for a leg's motors. Stiffness would fight the force.
-STANCE_MOTOR_DAMPING = cython.declare(cython.double, 0.5)
+STANCE_MOTOR_DAMPING = cython.declare(cython.double, 0.8)
 SWING_MOTOR_STIFFNESS = cython.declare(cython.double, 0.5)
 SWING_MOTOR_DAMPING = cython.declare(cython.double, 0.7)
-LEAD_TIME = cython.declare(cython.double, 0.03)  # s: how long a motor insists on an acceleration
+LEAD_TIME = cython.declare(cython.double, 0.015)  # s: how long a motor insists on an acceleration
 LIGHTEST_JOINT = 0.0025  # of m h²: a joint that moves less inertia is only held by its motor
 
 
@@ -190,14 +200,27 @@ class WholeBody:
         wish: Vector = scaled(
             offset(unturned(d.rotation, spin), load(cython.address(d.u[3]))), 2.0 * rate
         )
-        p.want_turn(0, wish.x, TRUNK_WEIGHT)
-        p.want_turn(1, wish.y, TRUNK_WEIGHT)
+        # Leaning further than this, the hips and the waist could not stop the trunk any more.
+        ahead: Vector = moved(
+            d.rotation.z,
+            wedge(turned(d.rotation, load(d.u + 3)), d.rotation.z),
+            LEAN_TIME / self.omega,
+        )
+        firmness: float = 1.0 + LEAN_FIRMNESS * ramp(
+            length(level(ahead)), 0.6 * MOST_LEAN, MOST_LEAN
+        )
+        p.want_turn(0, wish.x, firmness * TRUNK_WEIGHT)
+        p.want_turn(1, wish.y, firmness * TRUNK_WEIGHT)
         p.want_turn(2, wish.z, YAW_WEIGHT)
         rate = POSTURE_FREQUENCY * self.omega
         for k in range(p.moving):
             i: cython.int = p.joints[k] - 6
             error: float = clip(self.posture[i] - d.q[i + 7], -LARGEST_ERROR, LARGEST_ERROR)
-            weight: float = LEG_POSTURE_WEIGHT if self.in_leg[i] else POSTURE_WEIGHT * self.heft[i]
+            weight: float = (
+                LEG_POSTURE_WEIGHT
+                if self.in_leg[i]
+                else self.heft[i] * (POSTURE_WEIGHT + HEFT_WEIGHT * self.heft[i] * firmness)
+            )
             p.want(k, rate * (rate * error - 2.0 * d.u[i + 6]) / p.acceleration_unit, weight)
 
     def drive_trunk(self, period: float) -> cython.void:
