@@ -3,6 +3,9 @@
 The bag holds a state, a contact and a recorded command for every millisecond, of a pendulum that
 is pushed every two seconds and whose state is measured with noise. Each replay is a process of its
 own, timed from start to exit, and writes the bag, the CSV and the report.
+
+With --raw, the bag holds the joints and the IMU of a simulated G1 at 500 Hz instead, pushed as
+often, and the body's estimator and controller run over it.
 """
 
 import argparse
@@ -17,14 +20,15 @@ from pathlib import Path
 
 import numpy as np
 
-from balance_controller._wire import encode_command
+from balance_controller._wire import JointEncoder, encode_command, encode_imu
 from balance_controller.bags.formats import Recorder
-from balance_controller.bags.formats.msgs import COMMAND, POLYGON, STATE
+from balance_controller.bags.formats.msgs import COMMAND, IMU, JOINTS, POLYGON, STATE
 from balance_controller.control import Settings, Supervisor
 from balance_controller.sim.pendulum import Pendulum
 
 START, PERIOD = 1_700_000_000 * 10**9, 10**6  # ns
 LAP = 20_000  # ticks that are simulated; the bag repeats them with later stamps
+RAW_LAP = 2000  # likewise, of the G1
 FOOT = np.array([(0.12, 0.06, 0), (-0.12, 0.06, 0), (-0.12, -0.06, 0), (0.12, -0.06, 0)])
 SETTINGS = Settings(control_rate=1000)
 TOPICS = (
@@ -75,6 +79,32 @@ def record(path: Path, lap: list[tuple[bytes, bytes, bytes]], ticks: int) -> Non
                 recorder.write(topic, kind, now, data[:4] + stamp + data[12:])
 
 
+def record_sensors(path: Path, minutes: float) -> None:
+    """Write the sensors of a G1 that returns to where it began, lap after lap, and its file."""
+    from balance_controller.body import BodyController
+    from balance_controller.body.model import describe
+    from balance_controller.sim import example
+    from balance_controller.sim.humanoid import TIME_STEP, Simulation
+
+    description = describe(*example("g1"))
+    simulation, controller = Simulation(description.robot), BodyController(description.robot)
+    lap = []
+    for tick in range(3 * RAW_LAP):  # the first lap settles the robot and its estimator
+        if tick % 1000 == 100:
+            simulation.push((0.2 if tick % 2000 == 100 else -0.2, 0, 0))
+        readings = simulation.sense()
+        lap.append([values.copy() for values in readings.values()])
+        simulation.step(controller.step(simulation.time, **readings))
+    joints = JointEncoder(controller.joint_names)
+    with Recorder(path) as recorder:
+        for tick in range(round(minutes * 60 / TIME_STEP)):
+            now = START + round(tick * TIME_STEP * 1e9)
+            values = lap[tick if tick < RAW_LAP else RAW_LAP + (tick - RAW_LAP) % (2 * RAW_LAP)]
+            recorder.write("/imu", IMU, now, encode_imu(now, "imu", *values[3:]))
+            recorder.write("/joint_states", JOINTS, now, joints.encode(now, *values[:3]))
+    (path / "parameters.yaml").write_text(description.text, encoding="utf-8")
+
+
 def measure(bag: Path, output: Path) -> tuple[float, float, float]:
     """Replay in a new process. Return its wall and CPU time in s, and its peak memory in MB."""
     started, before = time.perf_counter(), os.times()
@@ -100,14 +130,18 @@ def main() -> None:
     parser.add_argument(
         "--moving-contact", action="store_true", help="new contact points at every tick"
     )
+    parser.add_argument("--raw", action="store_true", help="the raw sensors of a humanoid")
     arguments = parser.parse_args()
-    lap = simulate(1e-4 * arguments.moving_contact)
+    lap = [] if arguments.raw else simulate(1e-4 * arguments.moving_contact)
     print("| Run | Wall time | CPU time | Faster than real time | Peak memory | CSV | Report |")
     print("|---|---|---|---|---|---|---|")
     for minutes in (arguments.minutes / 10, arguments.minutes):
         with tempfile.TemporaryDirectory() as folder:
             bag, output = Path(folder, "run"), Path(folder, "replay")
-            record(bag, lap, round(minutes * 60_000))
+            if arguments.raw:
+                record_sensors(bag, minutes)
+            else:
+                record(bag, lap, round(minutes * 60_000))
             wall, cpu, memory = measure(bag, output)
             print(
                 f"| {minutes:g} min | {wall:.1f} s | {cpu:.1f} s | {minutes * 60 / wall:.1f} times "

@@ -6,6 +6,11 @@ optional libraries for bags. What is offered here, the parameter file that goes 
 needs none of them.
 """
 
-from balance_controller.bags._parameters import STORED_PARAMETERS, load_settings, parameter_text
+from balance_controller.bags._parameters import (
+    STORED_PARAMETERS,
+    assignment,
+    load_settings,
+    parameter_text,
+)
 
-__all__ = ["STORED_PARAMETERS", "load_settings", "parameter_text"]
+__all__ = ["STORED_PARAMETERS", "assignment", "load_settings", "parameter_text"]

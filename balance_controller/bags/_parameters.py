@@ -38,7 +38,7 @@ def load_settings(
         note(warning)
     if others := other_sections(sources, node):
         note(f"the parameters under {', '.join(others)} are not for the node {node}")
-    given.entries.update(map(_assignment, assignments))
+    given.entries.update(map(assignment, assignments))
     given.check(PARAMETERS)
     for name, entry in given.entries.items():
         if name not in PARAMETERS:
@@ -52,7 +52,8 @@ def parameter_text(settings: Settings) -> str:
     return yaml.safe_dump({"/**": {"ros__parameters": given}}, sort_keys=False)
 
 
-def _assignment(text: str) -> tuple[str, Entry]:
+def assignment(text: str) -> tuple[str, Entry]:
+    """Read the NAME=VALUE of --set."""
     name, equals, value = (part.strip() for part in text.partition("="))
     if not (name and equals and value):
         raise ValueError(f"--set takes NAME=VALUE, not {text!r}")

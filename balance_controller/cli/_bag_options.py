@@ -12,7 +12,10 @@ _ROLES = {
     "contact": "the topic of the contact, a polygon or a point cloud",
     "target": "the topic of the target; '' for none",
     "command": "the topic of the recorded commands; '' for none",
+    "joints": "raw sensors: the topic of the joints, a JointState or a LowState",
+    "imu": "raw sensors: the topic of the IMU",
 }
+_PLAYED = ("state", "contact", "target")
 
 
 def add_bag(parser: argparse.ArgumentParser, *, commands: bool = True) -> None:
@@ -22,7 +25,7 @@ def add_bag(parser: argparse.ArgumentParser, *, commands: bool = True) -> None:
     )
     group = parser.add_argument_group("topics", "Needed only where the bag is ambiguous.")
     for role, text in _ROLES.items():
-        if commands or role != "command":
+        if commands or role in _PLAYED:
             group.add_argument(f"--{role}-topic", metavar="TOPIC", help=text)
 
 
@@ -30,11 +33,13 @@ def add_parameters(parser: argparse.ArgumentParser) -> None:
     """Add the options that give the settings."""
     parser.add_argument(
         "--params",
+        "--robot",
         type=Path,
         action="append",
         default=[],
         metavar="FILE",
-        help="a ROS 2 parameter file; may be repeated (default: parameters.yaml in the bag)",
+        help="a ROS 2 parameter file, or the robot's file for a bag of raw sensors; may be "
+        "repeated (default: parameters.yaml in the bag)",
     )
     parser.add_argument(
         "--set",

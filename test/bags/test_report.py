@@ -26,9 +26,17 @@ BROWSER = shutil.which("chromium") or shutil.which("google-chrome")
 MARKUP = "</script><img src=x onerror=\"document.title='broken'\">$data&amp;"
 
 
-def command(tick, status=Status.OK, margin=0.05, cop=(0, 0, 0), com=(0, 0, 0.8), compute=20e-6):
+def command(
+    tick,
+    status=Status.OK,
+    margin=0.05,
+    cop=(0, 0, 0),
+    com=(0, 0, 0.8),
+    compute=20e-6,
+    stiffness=12.0,
+):
     now, cop, com = START + 2 * MS * tick, np.array(cop, float), np.array(com, float)
-    made = Command(status, 12.0, cop, com, 3.5, cop, margin)
+    made = Command(status, stiffness, cop, com, 3.5, cop, margin)
     return now, COMMAND_TOPIC, COMMAND, encode_command(made, now, "world", compute)
 
 
@@ -125,11 +133,14 @@ def test_footholds_and_touchdowns_are_marked_and_a_sole_that_rocks_is_not(tmp_pa
     assert data["touchdowns"] == [pytest.approx([0.8, 0.3, 0])]
 
 
-def test_a_difference_that_is_rounding_gets_no_exponent(tmp_path):
-    summary = replay(
-        write(tmp_path / "run", lockstep()), tmp_path / "out", Choices((), ["cop_gain=3.000001"])
-    )
-    assert re.search(r"by up to [\d.]+ 1/s² in stiffness and 0 mm in CoP", summary)
+@pytest.mark.parametrize(
+    ("stiffness", "words"),
+    [(12.0 + 1e-7, "but for rounding"), (4012.0, "up to 4000 1/s² in stiffness and 0 mm in CoP")],
+)
+def test_a_difference_is_given_without_an_exponent(tmp_path, stiffness, words):
+    now, _, kind, data = command(0, stiffness=stiffness, cop=(1.55e-17, 0, 0))
+    bag = write(tmp_path / "run", [command(0), (now, "/replay/command", kind, data)])
+    assert words in write_report(bag, tmp_path / "page.html")
 
 
 def test_height_and_cop_are_measured_against_the_contact_of_their_tick(report):

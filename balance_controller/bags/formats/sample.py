@@ -25,6 +25,7 @@ _STATUSES = frozenset(status.value for status in Status)
 _STARTS = {b"\0\0": struct.Struct(">4xiI"), b"\0\1": struct.Struct("<4xiI")}
 _ODOMETRY_BYTES = 680  # of the pose and the twist with their covariances, which end the message
 _ODOMETRY = {order: struct.Struct(f"{start.format[0]}7d288x3d") for order, start in _STARTS.items()}
+_LONGEST_MODE = 1000  # bytes that are shown
 _NO_STATE = (math.nan,) * 10
 
 
@@ -48,14 +49,19 @@ def stamp_of(data: bytes) -> int:
     return stamp
 
 
+def tick_of(data: bytes) -> int:
+    """Return the time since boot of a LowState, which Unitree's simulator leaves at 0."""
+    return int.from_bytes(data[16:20], "little") * SECOND // 1000
+
+
 def read_sample(data: bytes, reason: str = "") -> Sample:
     """Read a BalanceCommand. Raise ValueError if it is malformed."""
     name_end = 16 + int.from_bytes(data[12:16], "big" if data[1:2] == b"\0" else "little")
     layout, frame = _layout(data[:2], data[12:name_end], len(data))
-    fields = layout.unpack_from(data)
-    if fields[STATUS] not in _STATUSES:
-        raise ValueError(f"{fields[STATUS]} is no status")
-    return Sample(stamp_of(data), frame, fields, reason)
+    values = layout.unpack_from(data)
+    if values[2] not in _STATUSES:
+        raise ValueError(f"{values[2]} is no status")
+    return Sample(values[0] * SECOND + values[1], frame, values[2:], reason)
 
 
 def read_states(messages: list[bytes]) -> tuple[Array, NDArray[np.int64]]:
@@ -80,9 +86,18 @@ def read_point(data: bytes) -> tuple[float, ...]:
         return _NO_STATE[:3]
 
 
+def read_mode(data: bytes) -> tuple[str, str]:
+    """Return the mode and the reason in a String of ~/mode."""
+    text = data[8 : 8 + _LONGEST_MODE].partition(b"\0")[0].decode(errors="replace")
+    mode, _, reason = text.partition(": ")
+    return mode, reason
+
+
 @functools.lru_cache(maxsize=16)
 def _layout(order: bytes, name: bytes, size: int) -> tuple[struct.Struct, str]:
     """Have `_wire` check a blank message of this frame and size."""
     frame = decode_command((order + bytes(10) + name).ljust(size, b"\0")[:size]).frame
     offset = 12 + len(name)
-    return struct.Struct(f"{_STARTS[order].format[0]}{offset}xB{(3 - offset) % 8}x14d"), frame
+    return struct.Struct(
+        f"{_STARTS[order].format[0]}4xiI{len(name)}xB{(3 - offset) % 8}x14d"
+    ), frame

@@ -4,7 +4,15 @@ import importlib
 from typing import Any
 
 from balance_controller.bags.replay._clock import CLOCKS, choose_clock
-from balance_controller.bags.replay._outcome import Choices, Outcome
+from balance_controller.bags.replay._opening import open_session
+from balance_controller.bags.replay._outcome import (
+    Body,
+    Changes,
+    Choices,
+    Outcome,
+    Replay,
+    in_bursts,
+)
 from balance_controller.bags.replay._results import BAG, TABLE, recorded
 from balance_controller.bags.replay._schedule import steps
 from balance_controller.bags.replay._session import Session
@@ -21,12 +29,17 @@ __all__ = [
     "INPUT_NAMES",
     "REPLAYED_COMMAND",
     "TABLE",
+    "Body",
+    "Changes",
     "Choices",
     "Outcome",
+    "Replay",
     "Session",
     "Topics",
     "choose_clock",
     "find_topics",
+    "in_bursts",
+    "open_session",
     "recorded",
     "steps",
 ]

@@ -1,4 +1,4 @@
-"""When the controller ticks: the four clocks that a bag can offer."""
+"""When the controller ticks: the clocks that a bag can offer."""
 
 import dataclasses
 import itertools
@@ -16,7 +16,9 @@ CLOCKS = {
     "topic": "at control_rate on the bag's /clock",
     "received": "at control_rate on the times of reception",
     "stamps": "at control_rate on the stamps of the states",
+    "sensors": "at the readings of the joints",
 }
+_CHOICES = [name for name in CLOCKS if name != "sensors"]
 _LONGEST_FILL = 10 * SECOND  # of a silence, so that a step of the system clock costs no hours
 _PROBED_STATES = 50  # whose median lag counts, so that one hiccup of the recorder does not
 _LONGEST_LAG = SECOND // 50  # of a transport; more is an offset between clocks, or a slow recorder
@@ -41,8 +43,8 @@ Events = Iterator[Message | Tick]
 def choose_clock(bag: Bag, topics: Topics, asked: str | None, period: int) -> str:
     """Return the key in CLOCKS that was asked for, or else the one that suits the bag."""
     clock = topics.inputs.get(msgs.CLOCK)
-    if asked is not None and asked not in CLOCKS:
-        raise ValueError(f"the clock must be one of {', '.join(CLOCKS)}, not {asked!r}")
+    if asked is not None and asked not in _CHOICES:
+        raise ValueError(f"the clock must be one of {', '.join(_CHOICES)}, not {asked!r}")
     if (asked == "commands" and not topics.recorded) or (asked == "topic" and not clock):
         raise ValueError(f"--clock {asked} ticks {CLOCKS[asked]}, but {bag.path} has none")
     if asked or topics.recorded:

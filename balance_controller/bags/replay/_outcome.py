@@ -1,20 +1,34 @@
 """What a replay is asked for, and what it yields."""
 
+import abc
 import dataclasses
+import itertools
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
+from balance_controller._checks import Array
+from balance_controller._wire import SECOND
 from balance_controller.bags import STORED_PARAMETERS
 from balance_controller.bags.formats import Bag
 from balance_controller.bags.formats.sample import Sample
 from balance_controller.bags.replay._schedule import Step
+from balance_controller.bags.replay._topics import Topics
 from balance_controller.contact import Contact
+from balance_controller.control import Settings
+
+if TYPE_CHECKING:
+    from balance_controller.body import Estimate, Robot
+
+_MAX_NOTICES = 20
+_BURST = 256  # ticks
+_Thing = TypeVar("_Thing")
 
 
 @dataclasses.dataclass(frozen=True)
 class Choices:
-    """The options of the command line. `topics` maps state, contact, target or command."""
+    """The options of the command line. `topics` maps a role, such as state or imu, to a name."""
 
     params: Sequence[str | os.PathLike[str]] = ()
     assignments: Sequence[str] = ()
@@ -29,6 +43,25 @@ class Choices:
         return {text.partition("=")[0].strip().removesuffix(":") for text in self.assignments}
 
 
+class Changes(NamedTuple):
+    """Changes in words, and the settings that the replay and the recorded node then had."""
+
+    words: Sequence[str]
+    in_force: Settings
+    flown: Settings
+
+
+class Body(NamedTuple):
+    """A tick of the body controller. `efforts` are the measured ones."""
+
+    mode: str
+    reason: str
+    estimate: "Estimate"
+    efforts: Array
+    foothold: Array | None
+    steps: int
+
+
 @dataclasses.dataclass(slots=True)
 class Outcome:
     """One step, with the command to show for it and the recorded one to compare that with.
@@ -37,7 +70,8 @@ class Outcome:
         data: The command in CDR, if it was computed here.
         state: The newest CoM state in CDR; empty before the first.
         warning: Why that state, though well formed, looks wrong; or nothing.
-        changes: The changes of parameters that precede the tick, in words.
+        changes: The changes of parameters that precede the tick, if any do.
+        body: The rest of the tick, in a replay of raw sensors.
     """
 
     step: Step
@@ -47,7 +81,53 @@ class Outcome:
     data: bytes = b""
     state: bytes = b""
     warning: str = ""
-    changes: Sequence[str] = ()
+    changes: Changes | None = None
+    body: Body | None = None
+
+
+class Replay(abc.ABC):
+    """A bag with the topics, the parameters and the clock that the user's `choices` lead to.
+
+    Attributes:
+        computes: Whether the commands to show are computed here.
+        compares: Whether recorded ones stand beside them.
+        clock: A key of CLOCKS.
+        settings: Those at the start.
+        flown: Those that the recorded node had then, as far as they are known.
+        robot: The one whose raw sensors are replayed, if they are.
+    """
+
+    computes: bool
+    compares: bool
+    clock: str
+    robot: "Robot | None" = None
+
+    def __init__(
+        self, bag: Bag, choices: Choices, topics: Topics, files: list[Path], settings: Settings
+    ) -> None:
+        self.bag, self.choices, self.topics = bag, choices, topics
+        self.parameter_files, self.settings, self.flown = files, settings, settings
+        self._notices: set[str] = set()
+
+    @abc.abstractmethod
+    def outcomes(self) -> Iterator[Outcome]:
+        """Go through the bag, once."""
+
+    def notice(self, elapsed: int, text: str) -> None:
+        """Note what the controller would have logged, the first time that it comes."""
+        if len(self._notices) < _MAX_NOTICES and text not in self._notices:
+            self._notices.add(text)
+            self.bag.note(f"at {elapsed / SECOND:.3f} s: {text}")
+
+
+def in_bursts(things: Iterable[_Thing]) -> Iterator[_Thing]:
+    """Yield the same things, but have many made at a time.
+
+    A stage of the replay that runs for a while keeps its code in the processor's cache.
+    """
+    source = iter(things)
+    while burst := list(itertools.islice(source, _BURST)):
+        yield from burst
 
 
 def stored_parameters(bag: Bag) -> list[Path]:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from balance_controller.bags.formats import Bag, Topic, msgs
 
 NODE_NAME = "balance_controller"
+BODY_NODE = "body_controller"
 REPLAYED_COMMAND = "/replay/command"
 EARLIER_REPLAYED_COMMAND = "/replay/previous_command"
 _EVENTS = "/parameter_events"
@@ -15,13 +16,20 @@ INPUT_NAMES = {
     msgs.CLOUD: "contact_points",
     msgs.TARGET: "com_target",
     msgs.FOOTHOLDS: "foothold_candidates",
+    msgs.JOINTS: "joint_states",
+    msgs.IMU: "imu",
+    msgs.LOW_STATE: "lowstate",
 }
 _ROLE_TYPES = {
     "state": (msgs.STATE,),
     "contact": (msgs.POLYGON, msgs.CLOUD),
     "target": (msgs.TARGET,),
     "command": (msgs.COMMAND,),
+    "joints": (msgs.JOINTS, msgs.LOW_STATE),
+    "imu": (msgs.IMU,),
 }
+_ORDERS = ("cmd_vel", "footholds", "foothold_candidates")
+_OUTPUTS = {msgs.TARGET: ("/cop",), msgs.JOINTS: ("/joint_commands", "/joint_gains")}
 
 
 @dataclasses.dataclass
@@ -34,12 +42,14 @@ class Topics:
         recorded: The commands in the bag.
         replayed: The commands of the replay that wrote the bag, where it also holds `recorded`.
         node: The full name that the node had, as far as the topics tell.
+        orders: Where a body was told to go.
     """
 
     inputs: dict[str, Topic]
     recorded: Topic | None
     replayed: Topic | None
     node: str
+    orders: list[Topic] = dataclasses.field(default_factory=list)
 
     def require_inputs(self, bag: Bag) -> None:
         """Raise ValueError unless the controller has something to run on."""
@@ -49,7 +59,8 @@ class Topics:
             if not self.inputs.keys() & _ROLE_TYPES[role]
         ]
         if missing:
-            raise ValueError(f"{bag.path} has {' and '.join(missing)}. {_holdings(bag)}")
+            hint = " Raw sensors need the robot's file: --params robot.yaml." * has_sensors(bag)
+            raise ValueError(f"{bag.path} has {' and '.join(missing)}.{hint} {_holdings(bag)}")
 
 
 def find_topics(
@@ -75,7 +86,7 @@ def find_topics(
     found += [t for t in finder.candidates([msgs.CLOCK]) if t.name.strip("/") == "clock"][:1]
     if commands:
         found += [t for t in finder.candidates([msgs.FOOTHOLD]) if t.name.endswith("/foothold")][:1]
-        found += [t for t in finder.candidates([msgs.PARAMETERS]) if t.name == _EVENTS]
+        found += finder.reports()
 
     recorded = replayed = None
     if commands:
@@ -95,6 +106,40 @@ def find_topics(
     )
 
 
+def has_sensors(bag: Bag) -> bool:
+    """Whether a bag holds joints and an IMU."""
+    kinds = {topic.type for topic, count in bag.topics.items() if count}
+    return msgs.LOW_STATE in kinds or kinds >= {msgs.JOINTS, msgs.IMU}
+
+
+def find_sensors(bag: Bag, chosen: Mapping[str, str | None], node: str | None) -> Topics:
+    """Find the topics of body_node as `find_topics` does, for the roles joints, imu and command."""
+    node = node and "/" + node.strip("/")
+    finder = _Finder(bag, chosen, _namespace(node) if node else "")
+    joints = sorted(finder.find("joints"), key=lambda topic: topic.type == msgs.JOINTS)[:1]
+    if joints and _usual(joints[0]) and joints[0].type == msgs.JOINTS:
+        finder.namespace = _namespace(joints[0].name)
+    imu = [] if joints and joints[0].type == msgs.LOW_STATE else finder.find("imu")
+    if not joints or not (imu or joints[0].type == msgs.LOW_STATE):
+        raise ValueError(f"{bag.path} has no {'IMU' if joints else 'joints'}. {_holdings(bag)}")
+    recorded = next(iter(finder.find("command")), None)
+    if not node and recorded and recorded.name.endswith("/command"):
+        node = _namespace(recorded.name)
+    if (
+        recorded
+        and chosen.get("command") is None
+        and recorded.name.endswith(f"{NODE_NAME}/command")
+    ):
+        node = recorded = None  # balance_node's, in the frame of another estimator
+    orders = [
+        topic
+        for topic in finder.candidates([msgs.TWIST, msgs.STAMPED_TWIST, msgs.FOOTHOLDS])
+        if _absolute(topic.name) in [f"{finder.namespace}/{name}" for name in _ORDERS]
+    ]
+    inputs = {topic.type: topic for topic in (*joints, *imu, *finder.reports())}
+    return Topics(inputs, recorded, None, node or f"{finder.namespace}/{BODY_NODE}", orders)
+
+
 class _Finder:
     def __init__(self, bag: Bag, chosen: Mapping[str, str | None], namespace: str | None) -> None:
         self._bag, self._chosen, self.namespace = bag, chosen, namespace
@@ -107,7 +152,8 @@ class _Finder:
         candidates = [
             topic
             for topic in self.candidates(_ROLE_TYPES[role])
-            if topic.name != REPLAYED_COMMAND and not _is_cop_output(topic)
+            if topic.name != REPLAYED_COMMAND
+            and not topic.name.endswith(_OUTPUTS.get(topic.type, ()))
         ]
         usual = [topic for topic in candidates if _usual(topic)]
         usual = [topic for topic in usual if _namespace(topic.name) == self.namespace] or usual
@@ -125,6 +171,14 @@ class _Finder:
         if candidates and role != "command":
             self._bag.note(f"{candidates[0].name} is taken as the {role}, by its type (see {flag})")
         return candidates
+
+    def reports(self) -> list[Topic]:
+        """Return the topics of a body's mode and of the parameter events."""
+        modes = [t for t in self.candidates([msgs.MODE]) if t.name.endswith("/mode")]
+        nodes = {_namespace(topic.name) for topic in self.candidates([msgs.COMMAND])}
+        nodes.add(f"{self.namespace or ''}/{BODY_NODE}")
+        events = [t for t in self.candidates([msgs.PARAMETERS]) if t.name == _EVENTS]
+        return [topic for topic in modes if _namespace(topic.name) in nodes][:1] + events
 
     def candidates(self, types: Iterable[str]) -> list[Topic]:
         """Return the readable topics of these types, but for those of other robots."""
@@ -153,10 +207,6 @@ class _Finder:
 
 def _usual(topic: Topic) -> bool:
     return topic.name.rpartition("/")[2] == INPUT_NAMES.get(topic.type)
-
-
-def _is_cop_output(topic: Topic) -> bool:
-    return topic.type == msgs.TARGET and topic.name.endswith("/cop")
 
 
 def _absolute(name: str) -> str:

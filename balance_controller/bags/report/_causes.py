@@ -23,7 +23,7 @@ _COP_ERROR = 0.04  # of the height: 3 cm for a human, half the width of a foot
 _MOVED = 0.03  # m that the contact slides or shrinks
 _JUST_BEFORE = 0.05  # s in which a loss follows from a change of the contact
 _HALVINGS = 8  # in the search for the largest push
-_CHECK_TIMING = "Look at the load of the computer, the network and the QoS of the inputs."
+CHECK_TIMING = "Look at the load of the computer, the network and the QoS of the inputs."
 
 
 class Cause(NamedTuple):
@@ -64,7 +64,7 @@ def input_faults(
         end = first(ticks, status != Status.STALE, times[row])
         until = "to the end" if end is None else f"until {times[end]:.2f} s"
         words = f"{reason(row, 'STALE', 'an input was stale')}, so there was no control {until}"
-        yield Cause("late input", times[row], words, _CHECK_TIMING)
+        yield Cause("late input", times[row], words, CHECK_TIMING)
     gaps = np.diff(times, append=times[-1])
     if (row := first(ticks, gaps > 1.5 * _PAUSE, since - gaps.max())) is not None:
         words = f"no command came for {gaps[row] * 1e3:.0f} ms"
@@ -74,7 +74,7 @@ def input_faults(
     ages = np.where(before, ticks["age"], 0.0)
     if (row := first(ticks, ages > _OLD_STATE)) is not None and not (status == Status.STALE).any():
         words = f"the CoM state was up to {np.nanmax(ages) * 1e3:.0f} ms old"
-        yield Cause("late input", times[row], words, _CHECK_TIMING)
+        yield Cause("late input", times[row], words, CHECK_TIMING)
 
 
 def contact_faults(clip: Batch, since: float, loss: float) -> Iterator[Cause]:

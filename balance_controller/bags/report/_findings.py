@@ -1,7 +1,7 @@
 """Everything that the report shows, gathered tick by tick in bounded memory."""
 
 import collections
-from collections.abc import Sequence
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -9,9 +9,10 @@ import numpy as np
 from balance_controller._checks import Array
 from balance_controller._wire import SECOND
 from balance_controller.bags.formats import msgs
-from balance_controller.bags.formats.sample import NO_FIELDS, STATUS, Sample
-from balance_controller.bags.replay import Outcome, Session
-from balance_controller.bags.report._incident import Batch, Incidents
+from balance_controller.bags.formats.sample import NO_FIELDS, STATUS, Sample, read_mode
+from balance_controller.bags.replay import Body, Changes, Outcome, Replay
+from balance_controller.bags.report._body import BodyFindings
+from balance_controller.bags.report._incident import Batch, BodyIncidents, Columns, Incidents
 from balance_controller.bags.report._motion import motion
 from balance_controller.bags.report._series import series
 from balance_controller.bags.report._steps import Steps
@@ -21,6 +22,7 @@ from balance_controller.contact import table_of
 from balance_controller.control import Status
 
 MAX_CHANGES = 200
+MODES = ("IDLE", "POSING", "HANGING", "BALANCING", "DAMPING")  # of body.Mode, which needs Pinocchio
 _BATCH = 2048
 _NO_REASON = {
     Status.OK: "in control",
@@ -45,16 +47,23 @@ class Findings:
     Attributes:
         obeyed: Whether the bag holds the commands that the robot got.
         settings: Each time from which other settings held, with those.
+        body: What raw sensors show, if they are replayed.
+        recorded_mode: The last mode of a recorded body, or nothing.
         warning: The first warning of a state that looks wrong.
     """
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Replay) -> None:
         self.session, self.obeyed = session, bool(session.topics.recorded)
         self.verdict, self.recorded, self.difference = Verdict(), Verdict(), Difference()
-        self.incidents, self.steps = Incidents(), Steps()
+        self.incidents, self.steps = BodyIncidents() if session.robot else Incidents(), Steps()
+        self.body = BodyFindings(session.robot, self.steps) if session.robot else None
+        self.recorded_mode = self._mode = ""
+        self._bodies: list[Body] = []
+        self._recorded_modes = [(-math.inf, math.nan)]  # the changes that the next batch needs
         settings = session.settings
         timeouts = dict.fromkeys((msgs.POLYGON, msgs.CLOUD), settings.contact_timeout)
-        timeouts[msgs.STATE] = settings.state_timeout
+        sensors = msgs.STATE, msgs.JOINTS, msgs.IMU, msgs.LOW_STATE
+        timeouts |= dict.fromkeys(sensors, settings.state_timeout)
         self.gaps = {
             topic: Gaps(timeouts[kind])
             for kind, topic in session.topics.inputs.items()
@@ -83,12 +92,19 @@ class Findings:
                 gaps.add(item.stamp or item.received, step.elapsed)
             elif item.topic.type == msgs.FOOTHOLD:
                 self.steps.read_foothold(step.elapsed / SECOND, item.data)
+            elif item.topic.type == msgs.MODE:
+                self._record_mode(step.elapsed / SECOND, *read_mode(item.data))
         if outcome.changes:
             self._reconfigure(step.elapsed / SECOND, outcome.changes)
         if command is None:
             return
         if (command.fields[STATUS], outcome.warning) != self._seen:
             self._notice(step.elapsed / SECOND, command, outcome.warning)
+        if body := outcome.body:
+            self._bodies.append(body)
+            if body.mode != self._mode:
+                self._mode = body.mode
+                self._keep(Change(step.elapsed / SECOND, "Mode", f"{body.mode}: {body.reason}"))
         contact = table_of(outcome.contact) if outcome.contact else None  # 100 times smaller
         self._ticks.append((step.elapsed, command.stamp, outcome.state, outcome.warning, contact))
         self._new += command.fields
@@ -120,19 +136,39 @@ class Findings:
         if self._seen is None or command.fields[STATUS] != self._seen[0]:
             self.last_status = status = Status(int(command.fields[STATUS]))
             self.frame = self.frame or command.frame
-            needed = "a step is needed: the capture margin is negative"
+            needed = "the capture margin is negative" + ": a step is needed" * (not self.body)
             self._keep(Change(time, status.name, command.reason or _NO_REASON.get(status, needed)))
         if warning and (self._seen is None or warning != self._seen[1]):
             self._keep(Change(time, "Warning", warning))
             self.warning = self.warning or Change(time, "Warning", warning)
         self._seen = command.fields[STATUS], warning
 
-    def _reconfigure(self, time: float, changes: Sequence[str]) -> None:
+    def _record_mode(self, time: float, mode: str, reason: str) -> None:
+        if mode in MODES and mode != self.recorded_mode:
+            self.recorded_mode = mode
+            self._recorded_modes.append((time, MODES.index(mode)))
+            self._keep(Change(time, "Recorded mode", f"{mode}: {reason}"))
+
+    def _add_body(self, curves: Columns, ticks: Columns) -> None:
+        """Add the modes, and what raw sensors show, to the columns of a batch."""
+        if msgs.MODE in self.session.topics.inputs:
+            since, modes = np.array(self._recorded_modes).T
+            curves["recorded_mode"] = modes[np.searchsorted(since, ticks["time"], "right") - 1]
+            self._recorded_modes = [(-math.inf, modes[-1])]
+        if self.body:
+            more_curves, more_ticks = self.body.add(ticks["time"], self._bodies)
+            curves |= more_curves
+            curves["mode"] = np.array([MODES.index(body.mode) for body in self._bodies], float)
+            ticks |= more_ticks
+            ticks["stopped"] = curves.get("recorded_mode", curves["mode"]) == MODES.index("DAMPING")
+            self._bodies = []
+
+    def _reconfigure(self, time: float, changes: Changes) -> None:
         self._digest()
-        self._in_force, self._flown = self.session.in_force, self.session.flown
+        self._in_force, self._flown = changes.in_force, changes.flown
         if len(self.settings) < MAX_CHANGES:
             self.settings.append((time, self._in_force))
-        for words in changes:
+        for words in changes.words:
             self._keep(Change(time, "Parameter", words))
 
     def _keep(self, change: Change) -> None:
@@ -162,7 +198,9 @@ class Findings:
             ticks["jumped"] = np.array(["jump" in warning for warning in warnings], float)
         ticks["contact"] = np.fromiter(contacts, object, len(contacts))
         curves, ticks = series(ticks, new, old, contacts, self._in_force)
-        self.steps.follow(times, curves, contacts)
+        self._add_body(curves, ticks)
+        if not self.body:
+            self.steps.follow(times, curves, contacts)
         standing = self.incidents.fall is None
         self.incidents.add(Batch(ticks, self._flown))
         if not self.names:

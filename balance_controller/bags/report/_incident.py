@@ -5,6 +5,7 @@ import dataclasses
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from balance_controller._checks import Array
 from balance_controller.control import Settings, Status
@@ -47,12 +48,10 @@ class Incidents:
 
     Attributes:
         fall: The time at which the CoM was past saving, if it ever was.
-        losses: How often capturability was lost.
     """
 
     def __init__(self) -> None:
         self.fall: float | None = None
-        self.losses = 0
         self._recent: collections.deque[Batch] = collections.deque(maxlen=_MAX_BATCHES)
         self._clips: dict[str, Clip] = {}
         self._stood = self._lost = self._troubled = False
@@ -89,14 +88,31 @@ class Incidents:
         troubled = (begun & (~fine | (ticks["doubted"] > 0)))[:end]
         losses = np.flatnonzero(lost[:end] & ~np.r_[self._lost, lost[: end - 1]])
         troubles = np.flatnonzero(troubled & ~np.r_[self._troubled, troubled[:-1]])
-        self.losses += len(losses)
-        speeds = np.where(fine, speeds, -np.inf)
-        marks = {"loss": losses, "trouble": troubles}
+        self._mark(times, np.where(fine, speeds, -np.inf), loss=losses, trouble=troubles)
+        self._stood, self._lost, self._troubled = stood[-1], lost[-1], troubled[-1]
+        if down.any():
+            self.fall = float(times[end - 1])
+
+    def _mark(self, times: Array, speeds: Array, **marks: NDArray[np.intp]) -> None:
+        """Begin a clip at the last row of each kind, and at a new top speed."""
         if speeds.max() > self._top_speed:
             self._top_speed, marks["fastest"] = speeds.max(), np.array([speeds.argmax()])
         for kind, rows in marks.items():
             if len(rows):
                 self._clips[kind] = Clip(float(times[rows[-1]]), list(self._recent))
-        self._stood, self._lost, self._troubled = stood[-1], lost[-1], troubled[-1]
-        if down.any():
-            self.fall = float(times[end - 1])
+
+
+class BodyIncidents(Incidents):
+    """Goes by the estimate and the stops, since a body that steps is not in trouble."""
+
+    def _look(self, ticks: Columns, settings: Settings) -> None:
+        times, height = ticks["time"], ticks["height"] / settings.target_height
+        speeds = np.nan_to_num(np.linalg.norm(ticks["velocity"], axis=1))
+        down = (height < _LOW) | (ticks["beside"] > _FAR * settings.target_height)
+        falls = np.flatnonzero(down & (speeds > _FALLING))[:1]
+        stops = np.flatnonzero(ticks["stopped"] & ~np.r_[self._troubled, ticks["stopped"][:-1]])
+        self._troubled = bool(ticks["stopped"][-1])
+        level = np.nan_to_num(np.hypot(*ticks["velocity"][:, :2].T))
+        self._mark(times, level, trouble=falls if len(falls) else stops)
+        if len(falls):
+            self.fall = float(times[falls[0]])

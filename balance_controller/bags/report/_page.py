@@ -1,9 +1,11 @@
 """Findings in words: as an HTML page, and as lines for a terminal.
 
-Whatever comes from a bag passes through `_table` or `escape`. The plots get numbers only.
+Whatever comes from a bag passes through `_table` or `escape`. The plots get numbers, and
+the names of joints, which `plot_data` escapes.
 """
 
 import json
+import math
 import string
 from collections.abc import Iterable, Sequence
 from html import escape
@@ -15,12 +17,15 @@ from plotly.offline import get_plotlyjs
 
 from balance_controller._wire import SECOND
 from balance_controller.bags.replay import CLOCKS
+from balance_controller.bags.report._body import BodyFindings
 from balance_controller.bags.report._findings import Findings
 from balance_controller.bags.report._plots import plot_data
 from balance_controller.bags.report._thinning import DETAIL
 from balance_controller.bags.report._verdict import Gaps, Peak, Verdict
 from balance_controller.control import Settings, Status
 from balance_controller.parameters import declarations
+
+_ROUNDING = 0.01  # in 1/s² and in mm
 
 
 def summary(findings: Findings, story: Sequence[str]) -> str:
@@ -50,7 +55,7 @@ def render(findings: Findings, story: Sequence[str]) -> str:
         title=escape(_name(session.bag.path)),
         origin=escape(_origin(findings)),
         tone=tone,
-        headline=escape("Replayed: " * session.compares + headline),
+        headline=escape("Replayed: " * (session.compares and not findings.body) + headline),
         story="".join(f"<li>{escape(sentence)}</li>" for sentence in story),
         comparison=escape(_comparison(findings) if session.compares else ""),
         notes="".join(f"<li>{escape(note)}</li>" for note in session.bag.notes),
@@ -59,6 +64,7 @@ def render(findings: Findings, story: Sequence[str]) -> str:
             ("Input", "Messages", "Longest gap", "Gaps over the time-out"),
             [(topic.name, *_gap_cells(gaps)) for topic, gaps in findings.gaps.items()],
         ),
+        joints=_joint_table(findings.body) if findings.body else "",
         changes=_table(("Time", "Change", "Cause"), changes),
         parameters=_table(("Parameter", "Value", "Unit"), parameters),
         thinning=escape(_thinning(findings)),
@@ -77,6 +83,8 @@ def _name(path: Path) -> str:
 
 def _headline(findings: Findings) -> tuple[str, str]:
     """Return the class of the verdict, and its sentence."""
+    if findings.body:
+        return _body_headline(findings)
     verdict = findings.verdict
     if verdict.first_loss is not None:
         last = findings.last_status
@@ -98,10 +106,41 @@ def _headline(findings: Findings) -> tuple[str, str]:
     )
 
 
+def _body_headline(findings: Findings) -> tuple[str, str]:
+    """Speak of the recorded robot: nothing obeyed the commands of the replay."""
+    if findings.incidents.fall is not None:
+        return "bad", f"By the estimate, the robot fell at {findings.incidents.fall:.3f} s."
+    kind = "Recorded mode" if findings.recorded_mode else "Mode"
+    for time, name, reason in findings.reasons():
+        if name == kind and reason.startswith("DAMPING"):
+            who = (
+                "The controller stopped" if findings.recorded_mode else "This controller would stop"
+            )
+            return "mixed", f"{who} at {time:.3f} s: {reason.removeprefix('DAMPING: ')}."
+    return "good", "By the estimate, the robot stayed up."
+
+
+def _joint_table(body: BodyFindings) -> str:
+    """List the joints that reached their torque limit, or else the one that came nearest."""
+    joints = [joint for joint in np.argsort(body.first).tolist() if body.first[joint] < math.inf]
+    rows = [
+        (
+            body.robot.joint_names[joint],
+            f"{body.peak[joint]:.0%} of {body.robot.effort_limits[joint]:.3g} N m",
+            f"{body.seconds[joint]:.3f} s, from {body.first[joint]:.3f} s" if joints else "never",
+        )
+        for joint in joints or [int(body.peak.argmax())]
+    ]
+    return f'<div class="scroll">{_table(("Joint", "Greatest torque", "At its limit"), rows)}</div>'
+
+
 def _comparison(findings: Findings) -> str:
     difference = findings.difference
     if difference.first is None:
         return "The replayed commands equal the recorded ones."
+    largest = max(difference.stiffness.value, difference.cop.value * 1e3)
+    if not difference.statuses and 0.0 <= largest < _ROUNDING:
+        return "The replayed commands equal the recorded ones but for rounding."
     text = f"The replayed commands differ from the recorded ones from {difference.first:.3f} s"
     if difference.cop.time is not None:
         text += (

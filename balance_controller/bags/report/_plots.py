@@ -1,12 +1,14 @@
 """The numbers that the page's script draws."""
 
+import html
 from typing import Any
 
 import numpy as np
 
 from balance_controller._checks import Array
 from balance_controller._colours import COLOURS
-from balance_controller.bags.report._findings import Findings
+from balance_controller.bags.report._body import BodyFindings
+from balance_controller.bags.report._findings import MODES, Findings
 from balance_controller.bags.report._series import STATUS_ORDER
 
 _BOUNDS = (
@@ -42,7 +44,21 @@ def plot_data(findings: Findings) -> dict[str, object]:
         "losses": sorted(loss for loss in losses if loss is not None),
         "footholds": list(findings.steps.footholds),
         "touchdowns": list(findings.steps.touchdowns),
+        "modes": MODES,
         "colours": COLOURS,
+        **_body_data(findings.body),
+    }
+
+
+def _body_data(body: BodyFindings | None) -> dict[str, object]:
+    if body is None:
+        return {"soles": [], "joints": [], "spells": []}
+    joints = sorted({int(spell[0]) for spell in body.spells}, reverse=True)
+    return {
+        "soles": list(body.soles),
+        # Plotly reads labels as markup, and so does the browser what stands in a script.
+        "joints": [html.escape(body.robot.joint_names[joint], quote=False) for joint in joints],
+        "spells": [[joints.index(int(joint)), *times] for joint, *times in body.spells],
     }
 
 

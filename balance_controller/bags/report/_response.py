@@ -22,6 +22,7 @@ _DURATIONS = np.r_[0.0, np.geomspace(0.002, _LONGEST, 40)]
 _MAX_PUSHES = 7  # in a clip
 _BRIEF = 0.05  # s: a push that is shorter counts by its size alone
 _LEAST_PUSH = 0.05  # m/s, which any robot takes in its stride
+_LEAST_BODY_PUSH = 0.15  # m/s: more than a change of feet does in a walk
 _NOISES = 5.0  # deviations of the velocity's noise that a push must exceed
 _QUIET, _ABRUPT = 0.1, 3.0  # s before a push, in which the velocity changes this much more slowly
 _OVER = 2.0  # the same after it, where the robot's answer may fall short
@@ -48,13 +49,17 @@ class Response:
         noise: The deviation of the velocity's noise, in m/s.
     """
 
-    def __init__(self, clip: Batch, until: float, *, obeyed: bool) -> None:
-        """`obeyed` says that the clip's commands are those that the robot got."""
+    def __init__(self, clip: Batch, until: float, *, obeyed: bool, body: bool = False) -> None:
+        """`obeyed` says that the clip's commands are those that the robot got.
+
+        A `body` swings its limbs and lands on its feet, so only a level push can be told from that.
+        """
         ticks, settings = clip
         rows = fresh(ticks["measured"], ticks["velocity"])
         rows = rows[ticks["measured"][rows] <= until]
         self._times, self._velocity = ticks["measured"][rows], ticks["velocity"][rows]
         self._obeyed, self._gravity = obeyed, np.array([0.0, 0.0, settings.gravity])
+        self._body = body
         self.delay, self.late = settings.actuation_delay + settings.actuation_lag, False
         self.known, self.noise = len(rows) > 3, 0.0
         if not self.known:
@@ -70,7 +75,8 @@ class Response:
         self._ticks = np.r_[ticks["time"][0] - 1.0, ticks["time"], ticks["time"][-1] + 1.0]
         impulses = np.vstack([force[:1], force]) * np.diff(self._ticks)[:, None]
         self._impulse = np.vstack([np.zeros(3), impulses.cumsum(axis=0)])
-        self._fit_delay()
+        if not body:
+            self._fit_delay()
 
     def forces(self, start: Array, end: Array, delay: float | None = None) -> tuple[Array, Array]:
         """Return the mean commanded and achieved force over some intervals, for a mass of 1 kg."""
@@ -95,6 +101,10 @@ class Response:
         times = self._times
         free = at(times - self.delay, self._ticks, self._impulse) - times[:, None] * self._gravity
         unexplained, gentlest = self._velocity - free, _GENTLEST
+        if self._body:
+            push = self._clearest(self._velocity, slice(0, 2), (earliest, latest), _OWN_DOING)
+            large = push and np.hypot(*push.change[:2]) > _LEAST_BODY_PUSH
+            return push._replace(change=push.change * (1, 1, 0)) if push and large else None
         if not self._obeyed and not _is_quieter(unexplained, self._velocity):
             unexplained, gentlest = self._velocity, _OWN_DOING
         # The answer to a push is mostly vertical, and the robot may give less than was asked.

@@ -12,7 +12,7 @@ from balance_controller.bags.formats.sample import read_point
 MAX_MARKS = 2000  # the last of each kind: half an hour of walking
 _NEW_GROUND = 0.04  # m beyond the contact: more than a sole that rocks or an estimate that shifts
 _ROLLING = 0.15  # s in which a sole that lands, or that tipped, comes to lie flat
-_OTHER_PLACE = 0.02  # m between two footholds
+_SAME_STEP = 0.1  # s between two choices of a foothold; the node makes one every 20 ms
 
 
 class Mark(NamedTuple):
@@ -33,12 +33,15 @@ class Steps:
         self._times, self._boxes = np.empty(0), np.empty((0, 4))
 
     def choose(self, time: float, x: float, y: float) -> None:
-        """Take a foothold. One that repeats the last is left out."""
-        again = time - self._last_choice < _ROLLING
+        """Take a foothold. It replaces one that was chosen just before, for the same step."""
         if math.isfinite(x + y):
-            if not (again and math.dist(self.footholds[-1][1:], (x, y)) < _OTHER_PLACE):
-                self.footholds.append(Mark(time, x, y))
+            again = time - self._last_choice < _SAME_STEP
+            self.footholds.append(Mark(self.footholds.pop().time if again else time, x, y))
             self._last_choice = time
+
+    def settle(self) -> None:
+        """Take the next foothold for that of another step."""
+        self._last_choice = -math.inf
 
     def read_foothold(self, time: float, data: bytes) -> None:
         """Take a message of ~/foothold."""

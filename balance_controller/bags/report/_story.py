@@ -2,15 +2,16 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from balance_controller.bags.report import _causes as causes
+from balance_controller.bags.report._body_story import tell_body
 from balance_controller.bags.report._causes import Cause
 from balance_controller.bags.report._findings import Findings
 from balance_controller.bags.report._incident import Batch
 from balance_controller.bags.report._response import Push, Response
+from balance_controller.bags.report._words import Story, advised, pushed, reached
 from balance_controller.control import Status
 
 _RESPITE = 1.0  # s in control that end an incident; a push has done its work in this time too
@@ -19,14 +20,6 @@ _HOPELESS = 0.9  # a stance that takes less of a push would have failed without 
 _AFTERMATH = 0.4  # s after a loss in which the robot still moves as the model says
 _NOTICED = 0.5  # s after a loss in which a wrong input is noticed, or a limit still matters
 _MAX_LIMITS = 3
-_AXES = ("+x", "+x and +y", "+y", "−x and +y", "−x", "−x and −y", "−y", "+x and −y")
-
-
-class Story(NamedTuple):
-    """The sentences, and the kind of the cause that they blame; "" for none."""
-
-    sentences: list[str]
-    cause: str = ""
 
 
 @np.errstate(all="ignore")  # a bag can hold any number
@@ -36,6 +29,8 @@ def tell(findings: Findings) -> Story:
     if chosen is None:
         return Story([])
     clip, obeyed = chosen.whole(), findings.obeyed
+    if findings.body:
+        return tell_body(findings, clip, chosen.time)
     onset, loss = _onset(clip, chosen.time)
     anchor = onset if loss is None else loss
     since = max(onset - _RESPITE, float(clip.columns["time"][0]))
@@ -66,7 +61,7 @@ def tell(findings: Findings) -> Story:
         )
     sentences += [_fault(fault, since) for fault in faults[:2]]
     if limits and (push or faults or loss is not None):
-        sentences.append(_reached(limits))
+        sentences.append(reached(limits))
     sentences += _ending(findings, clip, chosen.time, loss)
     saved = findings.incidents.fall is None and findings.last_status is Status.OK
     if not faults and (loss is None or (saved and push)):
@@ -80,7 +75,7 @@ def tell(findings: Findings) -> Story:
     blamed = limits + faults if hopeless else faults + limits
     if not blamed or not (faults or push):
         return Story([*sentences, _what_to_record(findings, response)])
-    return Story([*sentences, f"What to try: {_lower(blamed[0].advice)}"], blamed[0].kind)
+    return advised(sentences, blamed[0])
 
 
 def _onset(clip: Batch, time: float) -> tuple[float, float | None]:
@@ -118,15 +113,7 @@ def _opening(
     lost: bool,
 ) -> str:
     if push:
-        (x, y, z), size = push.change, float(np.linalg.norm(push.change))
-        degrees = round(math.degrees(math.atan2(y, x)))
-        ways = [f"towards {_AXES[round(degrees / 45) % 8]} ({degrees}° from the x axis)"]
-        ways = ways * (math.hypot(x, y) > size / 4)
-        ways += ["upwards" if z > 0 else "downwards"] * int(abs(z) > size / 4)
-        return (
-            f"At {push.start:.2f} s a push changed the CoM's velocity by {size:.2f} m/s, "
-            f"{' and '.join(ways)}."
-        )
+        return pushed(push)
     if not response.known:
         return "The bag holds too few CoM states to tell whether the robot was pushed."
     if not lost or faults:
@@ -140,12 +127,6 @@ def _fault(fault: Cause, since: float) -> str:
     early = fault.time <= since + _SAME_EVENT
     when = f"From {since:.2f} s or before" if early else f"At {fault.time:.2f} s"
     return f"{when}, {fault.words}."
-
-
-def _reached(limits: Sequence[Cause]) -> str:
-    text = f"The first limit reached was {limits[0].words}, at {limits[0].time:.2f} s"
-    later = [f"{limit.words} at {limit.time:.2f} s" for limit in limits[1:]]
-    return f"{text}; then came {', '.join(later)}." if later else f"{text}."
 
 
 def _ending(findings: Findings, clip: Batch, latest: float, loss: float | None) -> list[str]:
@@ -179,7 +160,3 @@ def _what_to_record(findings: Findings, response: Response) -> str:
     if not response.known or not findings.obeyed:
         return "What to try: record the CoM state, the contact and the commands together."
     return "What to try: start the recording earlier, and check the parameters against the robot."
-
-
-def _lower(sentence: str) -> str:
-    return sentence[0].lower() + sentence[1:]

@@ -55,6 +55,8 @@ def _united(*parts: Rows) -> Rows:
 
 
 def _peaks(rows: Rows, span: int) -> Rows:
+    if span == 1:
+        return rows
     starts = np.flatnonzero(np.diff(rows["tick"] // span, prepend=-1))
     lengths, columns = np.diff(starts, append=len(rows)), np.ascontiguousarray(rows["values"].T)
     numbers = np.arange(len(rows), dtype=np.int32)

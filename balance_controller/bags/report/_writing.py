@@ -7,7 +7,16 @@ from pathlib import Path
 
 from balance_controller._output import staged
 from balance_controller.bags.formats import Bag, bag_path
-from balance_controller.bags.replay import BAG, TABLE, Choices, Outcome, Session, recorded
+from balance_controller.bags.replay import (
+    BAG,
+    TABLE,
+    Choices,
+    Outcome,
+    Replay,
+    in_bursts,
+    open_session,
+    recorded,
+)
 from balance_controller.bags.report._findings import Findings
 from balance_controller.bags.report._page import render, summary
 from balance_controller.bags.report._story import tell
@@ -30,7 +39,7 @@ def write_report(
         beside = source.files[0].parent.glob("*.yaml")
         inputs = [*source.files, *beside, *map(Path, choices.params)]
         with staged(page.parent, [page.name], inputs, overwrite=overwrite) as stage:
-            session = Session(source, choices, replay=False)
+            session = open_session(source, choices, replay=False)
             return _write_page(session, session.outcomes(), stage / page.name)
 
 
@@ -51,14 +60,14 @@ def write_replay(
         staged(Path(output), (BAG, TABLE, REPORT), inputs, overwrite=overwrite) as stage,
         Bag(bag) as source,
     ):
-        session = Session(source, choices, replay=True)
+        session = open_session(source, choices, replay=True)
         with contextlib.closing(recorded(session, stage)) as outcomes:
             return _write_page(session, outcomes, stage / REPORT)
 
 
-def _write_page(session: Session, outcomes: Iterable[Outcome], page: Path) -> str:
+def _write_page(session: Replay, outcomes: Iterable[Outcome], page: Path) -> str:
     findings = Findings(session)
-    for outcome in outcomes:
+    for outcome in in_bursts(outcomes):
         findings.add(outcome)
     findings.finish()
     story = tell(findings).sentences

@@ -111,7 +111,46 @@ function along(axis) {
   };
 }
 
+const SIDES = ["left", "right"];
+
+function spells() {
+  if (!data.spells.length) return [];
+  const x = data.spells.flatMap(([, start, end]) => [start, end, null]);
+  const y = data.spells.flatMap(([joint]) => [joint, joint, null]);
+  const style = { line: { color: LIMIT, width: 6 }, marker: { symbol: "square", size: 4 } };
+  // The ends of the run give this panel the time axis of the others.
+  const run = { x: [time[0], time.at(-1)], y: [-9, -9], mode: "lines", showlegend: false };
+  return [{ x, y, name: "at the limit", mode: "lines+markers", ...style }, run];
+}
+
+const BODY_PANELS = [
+  {
+    title: "Mode",
+    traces: command("mode", "mode", COLOURS.other, { shape: "hv" }),
+    yaxis: named(data.modes),
+  },
+  {
+    title: "Contacts",
+    traces: SIDES.flatMap((side) => [
+      ...curve(`${side}_contact`, `${side} foot`, COLOURS[side], { width: 16 }),
+      ...curve(`${side}_slip`, `${side} foot slides`, LIMIT, { width: 6 }),
+    ]),
+    yaxis: { ...named(SIDES.toReversed()), range: [-0.7, 1.7] },
+  },
+  {
+    title: "Load on the feet (N)",
+    traces: SIDES.flatMap((side) => curve(`${side}_force`, side, COLOURS[side])),
+  },
+  {
+    title: "Torque of the busiest joint (% of its limit)",
+    traces: curve("torque", "measured", COLOURS.other),
+    levels: [level([100], "limit")],
+  },
+  { title: "Joints that saturate", traces: spells(), yaxis: named(data.joints) },
+];
+
 const PANELS = [
+  ...BODY_PANELS,
   {
     title: "Status",
     traces: [
@@ -179,6 +218,17 @@ const PATHS = [
 let zoom = null;
 let paths = [];
 
+// Where each foot landed between two times, and where it stood at the first.
+function soles(start, end) {
+  return SIDES.flatMap((name, side) => {
+    const own = data.soles.filter((sole) => sole[1] === side && sole[0] <= end);
+    const shown = own.slice(Math.max(own.findLastIndex((sole) => sole[0] <= start), 0));
+    const [x, y] = [2, 3].map((at) => shown.flatMap((sole) => [...sole[at], sole[at][0], null]));
+    const line = { color: COLOURS[name], width: 1.5 };
+    return shown.length ? [{ x, y, name: `${name} sole`, mode: "lines", line }] : [];
+  });
+}
+
 function showPaths() {
   const [start, end] = zoom ? zoom.map(firstAtOrAfter) : [0, time.length - 1];
   paths = PATHS.map(([key, name, color]) => ({
@@ -188,7 +238,7 @@ function showPaths() {
     mode: "lines",
     line: { color, width: key === "recorded_cop" ? 4 : 1 },
   }));
-  paths.push(...steps(1, 2, zoom ?? undefined));
+  paths = [...soles(time[start], time[end]), ...paths, ...steps(1, 2, zoom ?? undefined)];
   const loss = data.losses.map(firstAtOrAfter).find((index) => start <= index && index <= end);
   showMoment(loss ?? end);
 }
@@ -245,7 +295,7 @@ const plots = PANELS.map((panel) => {
   const plot = Object.assign(document.createElement("div"), { className: "panel" });
   document.getElementById("panels").append(heading, plot);
   const axes = {
-    margin: { l: 110, r: 10, t: 24, b: 24 },
+    margin: { l: data.joints.length ? 170 : 110, r: 10, t: 24, b: 24 },
     hovermode: "x",
     xaxis: { ticksuffix: " s", zeroline: false, hoverformat: ".3f" },
     yaxis: { zeroline: false, hoverformat: ".4~f", range: fitted(panel), ...panel.yaxis },

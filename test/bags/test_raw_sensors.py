@@ -1,0 +1,194 @@
+"""Replay and report of a humanoid's raw sensors."""
+
+import json
+import random
+import re
+
+import numpy as np
+import pytest
+
+pytest.importorskip("rosbags")
+pytest.importorskip("mujoco")
+pytest.importorskip("pinocchio")
+
+from body_logs import PUSH_TIME, Log, mode_message, stiff, weakened
+from recordings import MS, START, files, parameter_event, table
+from rosbags import rosbag2
+
+from balance_controller import _wire
+from balance_controller.bags.formats import msgs
+from balance_controller.bags.report._findings import MODES
+from balance_controller.body import BodyController, Mode
+from balance_controller.cli import main
+
+ESTIMATE = [f"estimate_com_{axis}" for axis in ("x", "y", "z", "vx", "vy", "vz")]
+
+
+@pytest.fixture(scope="module")
+def toppled():
+    """Another controller holds the robot stiff, and a push to the right topples it."""
+    return Log((0, -0.6, 0), controller=stiff).run()
+
+
+@pytest.fixture(scope="module")
+def walked():
+    return Log(walk=(0.3, 0, 0), duration=2.0, outputs=True).run()
+
+
+@pytest.fixture
+def replay(tmp_path, capsys):
+    def replay(log, rows=None, *options):
+        assert (
+            main(["replay", *log.save(tmp_path, rows), "--output", str(tmp_path / "out"), *options])
+            == 0
+        )
+        return table(tmp_path / "out"), capsys.readouterr().out
+
+    return replay
+
+
+def columns(rows, names):
+    return np.array([[float(row[name]) for name in names] for row in rows])
+
+
+def plotted(page):
+    return json.loads(re.search('application/json">(.*?)</script>', page.read_text("utf-8"))[1])
+
+
+def only_estimated(log, ticks):
+    """Return the estimates of a controller that is never told to stand."""
+    controller, sensors = (
+        BodyController(log.robot, standing=False),
+        _wire.Sensors(log.robot.joint_names),
+    )
+    estimates = []
+    for tick in range(ticks):
+        joints, imu = log.rows[2 * tick : 2 * tick + 2]
+        sensors.read_imu(imu[3], imu[0])
+        sensors.read_joints(joints[3], joints[0])
+        controller.step(0.002 * tick, **sensors.readings())
+        estimates.append([*controller.estimate().com, *controller.estimate().com_velocity])
+    return np.array(estimates)
+
+
+def test_another_controllers_log_gets_the_estimate_whatever_ours_commands(replay, toppled):
+    rows, printed = replay(toppled)
+    estimate = columns(rows, ESTIMATE)
+    assert [row["mode"] for row in rows[:: len(rows) - 1]] == ["BALANCING", "DAMPING"]
+    np.testing.assert_allclose(estimate, only_estimated(toppled, len(rows)), atol=1e-4)
+    upright = toppled.truth[:, 2] > 0.9 * toppled.truth[0, 2]
+    assert np.abs(estimate - toppled.truth[:, :6])[upright].mean(axis=0).max() < 0.03
+    time, size = re.search(r"At (\S+) s a push .* by (\S+) m/s, to the right", printed).groups()
+    assert (float(time), float(size)) == pytest.approx((PUSH_TIME, 0.6), abs=0.06)
+    assert "first limit reached was the CoP" in printed
+    assert "The robot fell at" in printed
+
+
+def test_our_own_run_replays_to_its_commands_with_its_steps(replay, walked, tmp_path):
+    rows, printed = replay(walked)
+    assert "The replayed commands equal the recorded ones" in printed
+    assert "stayed up.\nNo push shows" in printed
+    contacts = columns(rows, ["left_contact", "right_contact"])
+    assert (contacts == walked.truth[:, 6:]).mean() > 0.9
+    data = plotted(tmp_path / "out" / "report.html")
+    assert len(data["soles"]) - 2 == len(data["touchdowns"]) >= 2
+    for (_, *landed), (_, *planned) in zip(data["touchdowns"], data["footholds"], strict=False):
+        assert landed == pytest.approx(planned, abs=0.04)
+    assert set(data["curves"]["mode"]) == {MODES.index("BALANCING")}
+    assert (
+        main(["report", str(tmp_path / "out" / "bag"), "--output", str(tmp_path / "a.html")]) == 0
+    )
+
+
+def test_the_recorders_order_and_clock_change_nothing(replay, toppled):
+    chance, last, rows = random.Random(0), {}, []
+    for time, topic, *message in toppled.rows[:600]:
+        last[topic] = max(last.get(topic, 0) + 1, time + 430 * MS + chance.randrange(30 * MS))
+        rows.append((last[topic], topic, *message))
+    estimate = columns(replay(toppled, sorted(rows))[0], ESTIMATE)
+    np.testing.assert_allclose(estimate, only_estimated(toppled, 300), atol=1e-4)
+
+
+def test_lowstate_serves_as_joints_and_imu_do(toppled, tmp_path):
+    names = toppled.robot.joint_names
+    codec, joints = _wire.LowCodec(names), _wire.JointDecoder(names)
+    with rosbag2.Writer(tmp_path / "low", version=8) as writer:
+        topic = writer.add_connection(
+            "/lowstate", msgs.LOW_STATE, msgdef="uint8 x", rihs01="RIHS01_0"
+        )
+        for tick in range(300):
+            (time, _, _, angles), (*_, imu) = toppled.rows[2 * tick : 2 * tick + 2]
+            state = _wire.LowState(
+                2 * tick + 5, 5, False, joints.decode(angles).values, _wire.decode_imu(imu)[2]
+            )
+            writer.write(topic, time + tick % 3 * 300_000, codec.encode_state(state))
+    _, robot = toppled.save(tmp_path, toppled.rows[:2])
+    assert main(["replay", str(tmp_path / "low"), robot, "--output", str(tmp_path / "out")]) == 0
+    estimate = columns(table(tmp_path / "out"), ESTIMATE)
+    np.testing.assert_allclose(estimate, only_estimated(toppled, 300), atol=1e-3)
+
+
+def test_a_log_faster_than_control_rate_is_thinned(replay, toppled):
+    rows = replay(toppled, toppled.rows[:200], "--set", "control_rate=250")[0]
+    assert [float(row["time"]) for row in rows] == pytest.approx(np.arange(50) * 0.004)
+
+
+def test_the_recorded_modes_and_parameters_are_followed(replay, toppled):
+    said = {0: "IDLE: at rest", 50: "DAMPING: <b>by hand</b>", 80: "IDLE: reset"}
+    rows = [(START + tick * 2 * MS, *mode_message(text)) for tick, text in said.items()]
+    event = parameter_event(START + 21 * MS, "/body_controller", max_steps=0)
+    rows += [*toppled.rows[:200], (START + 21 * MS, "/parameter_events", *event)]
+    result, printed = replay(toppled, sorted(rows, key=lambda row: row[0]))
+    assert [row["mode"] for row in result] == ["IDLE"] * 51 + ["DAMPING"] * 30 + ["IDLE"] * 19
+    assert "The controller stopped at 0.102 s: <b>by hand</b>" in printed
+
+
+def frozen_imu(time, readings, kept={}):  # noqa: B006
+    if time < 0.5:
+        kept.update(readings)
+    return readings | {name: kept[name] for name in ("orientation", "gyro", "accelerometer")}
+
+
+@pytest.mark.parametrize(
+    ("log", "advice"),
+    [
+        (lambda: Log((0.9, 0, 0), changes={"max_steps": 0}), "raise max_steps"),
+        (lambda: Log((0.9, 0, 0), faults={"friction": 0.05}), "lower friction"),
+        (lambda: Log(changes=weakened("knee", 0.02), controller=stiff), r"unload \w+_knee_joint"),
+        (lambda: Log(sense=lambda t, seen: None if 0.5 < t < 0.8 else seen), "look at the load"),
+        (lambda: Log(sense=frozen_imu, duration=1.0, outputs=True), "check the sensors"),
+    ],
+    ids=["no steps", "ice", "weak knees", "a silence", "a frozen IMU"],
+)
+def test_a_bodys_fall_is_blamed_on_its_cause(replay, log, advice):
+    printed = replay(log().run())[1]
+    assert re.search(f"What to try: {advice}", printed), printed
+
+
+def test_what_is_missing_is_named(toppled, tmp_path, capsys):
+    others = _wire.JointEncoder(["wheel"]).encode(START, [0], [0], [0])
+    rows = [(START, "/joint_states", msgs.JOINTS, others), toppled.rows[1]]
+    bag, robot = toppled.save(tmp_path, rows)
+    before = files(tmp_path)
+    for options, cause in (
+        ([], "Raw sensors need the robot's file"),
+        ([robot], "no usable reading of the joints"),
+        ([robot, "--set", "max_step=1"], "the nearest are 'max_steps'"),
+        ([robot, "--imu-topic", "/gyro"], "has no sensor_msgs/msg/Imu on /gyro"),
+    ):
+        assert main(["replay", bag, "--output", str(tmp_path / "out"), *options]) == 2
+        assert cause in capsys.readouterr().err
+    assert files(tmp_path) == before
+
+
+def test_garbled_readings_stop_nothing(replay, toppled):
+    chance, rows = random.Random(0), []
+    for *head, data in toppled.rows[:400]:
+        garbled = bytearray(data)
+        garbled[chance.randrange(len(data))] ^= chance.choice([0, 0, 127, 255])
+        rows.append((*head, bytes(garbled)))
+    assert len(replay(toppled, rows)[0]) > 100
+
+
+def test_the_report_knows_every_mode():
+    assert tuple(mode.name for mode in Mode) == MODES
