@@ -1,12 +1,11 @@
 """From a robot's sensors to its motors, safely."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from balance_controller._checks import Array
 from balance_controller.body import _preflight
+from balance_controller.body._clock import Clock
 from balance_controller.body._loop import Loop
 from balance_controller.body._modes import Event, Mode, after
 from balance_controller.body._posing import Posing
@@ -40,8 +39,8 @@ class BodyController:
         reason: Why, in words.
     """
 
-    _reading: tuple[Any, Any, Any, Any] | None
-    _started: bool
+    _posing: Posing | None  # while the posture is on its way to the standing one
+    _launch: _preflight.Launch | None  # of a robot that began on the floor, until it is checked
 
     def __init__(
         self,
@@ -59,6 +58,7 @@ class BodyController:
         self._robot, self._max_steps, self._raised = robot, max_steps, _RAISED[stance]
         self._notices: dict[str, None] = {}
         self._begin()
+        self._launch = _preflight.Launch(robot) if standing else None
         self.mode = Mode.BALANCING if standing else Mode.IDLE
         self.reason = "it began on the floor" if standing else "it has not been told to stand"
 
@@ -86,30 +86,27 @@ class BodyController:
             gyro: In that frame, rad/s.
             accelerometer: In that frame, m/s², with gravity: at rest it points up.
         """
-        loop, watch = self._loop, self._watch
-        period = watch.period(time)
-        if not period:
-            watch.skip("the time of the readings does not advance")
-        elif bad := loop.sense(period, angles, rates, efforts, orientation, gyro, accelerometer):
-            watch.skip(f"the reading of '{bad}' is not finite, or out of all range")
+        loop, clock, time = self._loop, self._clock, float(time)
+        period = clock.period(time)
+        loop.doubting = self._launch is not None
+        trouble = loop.read(period, angles, rates, efforts, orientation, gyro, accelerometer)
+        if trouble or not period:
+            clock.skip(time, trouble)
         else:
-            watch.accept(time)
-            if self.mode is Mode.BALANCING and self._started:
-                self._balance(period)
-            else:
-                self._reading = angles, orientation, gyro, accelerometer
-                self._prepare(period)
-        if watch.fault and self.mode is not Mode.IDLE:
-            self.stop(watch.fault)
-        if self.mode is Mode.DAMPING or self.mode is Mode.IDLE:
-            self._fading = 0.0
-            loop.relax(self.mode is Mode.DAMPING)
-        motors = loop.motors(self._fading)
+            clock.accept(time, period)
+        if self.mode is Mode.IDLE or self.mode is Mode.DAMPING:
+            pass
+        elif clock.stale:
+            self.stop(clock.stale)
+        elif clock.jump:
+            self.stop(f"the readings are stale: their time jumped by {clock.jump:.3g} s")
+        elif period and not trouble:
+            self._drive(period)
+        motors = loop.motors()
         if motors is None:
             self.stop("the command was not finite")
-            loop.relax(1.0)
-            motors = loop.motors(0.0)
-        return motors
+            motors = loop.motors()
+        return motors  # type: ignore[no-any-return]
 
     def stand(self) -> None:
         """From IDLE, move slowly to the standing posture, and balance once the feet bear weight.
@@ -118,21 +115,28 @@ class BodyController:
         """
         if self.mode is Mode.DAMPING:
             raise ValueError(f"it must be reset first; it stopped because {self.reason}")
-        if self.mode is Mode.IDLE:
-            if problem := self._watch.fault or self._problem():
-                raise ValueError(problem)
-            self._posing = Posing(self._robot, self._loop.angles(), firm=False)
-            self._happen(Event.STAND, "it was told to stand")
+        if self.mode is not Mode.IDLE:
+            return
+        clock, loop = self._clock, self._loop
+        if clock.stale or not clock.elapsed:
+            raise ValueError(clock.stale or clock.trouble or "no sensor has been read yet")
+        if problem := _preflight.problem(self._robot, *loop.reading(), loop.tilt):
+            raise ValueError(problem)
+        self._happen(Event.STAND, "it was told to stand")
+        loop.take_over()
+        self._pose(_HANDOVER)
 
     def stop(self, reason: str = "it was told to stop") -> None:
         """Go to DAMPING, and stay there until `reset`."""
         self._happen(Event.STOP, reason)
+        self._loop.relax(1.0)
 
     def reset(self) -> None:
         """From DAMPING go to IDLE, with the motors limp and all that was learnt forgotten."""
         if self._happen(Event.RESET, "it was reset"):
-            self._raised = _RAISED["both"]
+            candidates, self._raised = self._loop.route().candidates, _RAISED["both"]
             self._begin()
+            self._loop.route().candidates = candidates
 
     def walk(self, forward: float, left: float, turn: float) -> None:
         """Walk at this velocity in the robot's heading, in m/s and rad/s, or as near as it can.
@@ -154,7 +158,7 @@ class BodyController:
         ValueError, which names the foothold and the reason; so does a robot that is not standing.
         """
         checked, route = poses("footholds", footholds), self._loop.route()
-        if self.mode is not Mode.BALANCING or not self._started or self.foothold is not None:
+        if not self._loop.balancing or self.foothold is not None:
             raise ValueError("footholds are taken only while the robot stands")
         if not self._steps_allowed():
             raise ValueError("max_steps is 0, which keeps the feet in place")
@@ -175,7 +179,8 @@ class BodyController:
         if robot.model is not self._robot.model:
             raise ValueError("only settings and options can change; this robot has another model")
         self._loop.configure(robot, self._steps_allowed(robot))
-        self._robot, self._watch.settings = robot, robot.settings
+        self._watch.configure(robot)
+        self._robot, self._clock.timeout = robot, robot.settings.state_timeout
 
     def estimate(self) -> Estimate:
         """Return the state at the last reading."""
@@ -190,10 +195,10 @@ class BodyController:
     @property
     def command(self) -> Command:
         """The last λ and CoP. Its status says when there is none, or no way to come to rest."""
-        if self.mode is not Mode.BALANCING or not self._started:
+        if not self._loop.balancing:
             return no_control(Status.WAITING, f"the mode is {self.mode.value}: {self.reason}")
-        if self._watch.trouble:
-            return no_control(Status.INVALID_INPUT, self._watch.trouble)
+        if trouble := self._clock.trouble or self._failure:
+            return no_control(Status.INVALID_INPUT, trouble)
         return self._loop.command()
 
     @property
@@ -204,7 +209,7 @@ class BodyController:
     @property
     def foothold(self) -> Array | None:
         """During a step, the pose (7,) where the foot is to land."""
-        return self._loop.foothold() if self.mode is Mode.BALANCING else None
+        return self._loop.foothold() if self._loop.balancing else None
 
     @property
     def saturated(self) -> NDArray[np.bool_]:
@@ -216,7 +221,9 @@ class BodyController:
         self._loop.configure(self._robot, self._steps_allowed())
         self._loop.relax(0.0)
         self._watch = Watch(self._robot, self._loop)
-        self._reading, self._started, self._fading, self._fading_time = None, False, 0.0, _HANDOVER
+        self._clock = Clock(self._robot.settings.state_timeout)
+        self._posing = self._launch = None
+        self._failure, self._failing = "", 0.0
 
     def _steps_allowed(self, robot: Robot | None = None) -> int:
         robot = robot or self._robot
@@ -231,51 +238,64 @@ class BodyController:
         self.mode, self.reason = mode, reason
         self._notices[f"{mode.value}: {reason}"] = None
         self._loop.route().stop()
+        self._loop.engaged = mode is not Mode.IDLE and mode is not Mode.DAMPING
+        self._loop.balancing, self._launch = False, None
         self._watch.restart()
         return True
 
-    def _problem(self, at_rest: bool = True) -> str:
-        if self._reading is None:
-            return "no reading of the sensors has arrived yet"
-        return _preflight.problem(self._robot, *self._reading, self._loop.tilt, at_rest)
+    def _pose(self, fade: float) -> None:
+        """Set out for the standing posture, and fade the present command out over `fade` s."""
+        self._posing = Posing(self._robot, self._loop.reading()[0])
+        self._loop.fade(fade)
 
-    def _fade(self, time: float) -> None:
-        self._loop.remember()
-        self._fading, self._fading_time = 1.0, time
-
-    def _prepare(self, period: float) -> None:
-        """Do a tick of any mode but balancing, or the first of that."""
-        if self.mode is Mode.POSING or self.mode is Mode.HANGING:
-            self._fading = max(self._fading - period / self._fading_time, 0.0)
-            self._loop.hold(*self._posing.advance(period))
-            if self._posing.done:
-                self._happen(Event.POSED, "it holds the posture until both feet bear weight")
-            if self._watch.toppled():
-                self.stop("the robot has fallen over")
-            elif self._watch.loaded(period) and self._happen(Event.LOADED, "both feet bear weight"):
-                self._fade(_HANDOVER)
-                self._started = False
-        elif self.mode is Mode.BALANCING and (problem := self._problem(at_rest=False)):
+    def _drive(self, period: float) -> None:
+        """Make the command of a mode that drives the motors."""
+        loop = self._loop
+        if self._launch and (problem := self._launch.check(*loop.reading(), loop.tilt, period)):
             self.stop(problem)
-        if self.mode is Mode.BALANCING:
-            self._loop.start(self._raised)
-            self._started, self._raised = True, _RAISED["both"]
+        elif loop.frozen:
+            self.stop(f"the readings of {loop.frozen} are frozen")
+        elif self._watch.fallen(period, self.mode is not Mode.POSING):
+            self.stop("the robot has fallen")
+        elif self.mode is not Mode.BALANCING:
+            self._hold(period)
+        elif self._watch.lifted(period):
+            self._happen(Event.LIFTED, "the robot was lifted")
+            loop.relax(1.0)
+            self._pose(_LET_GO)
+        else:
+            if self._launch and self._launch.passed:
+                self._launch = None
             self._balance(period)
 
+    def _hold(self, period: float) -> None:
+        loop, posing = self._loop, self._posing
+        assert posing is not None
+        loop.hold(*posing.advance(period))
+        if self._watch.loaded(period) and posing.near:
+            self._happen(Event.LOADED, "both feet bear weight")
+            loop.touch_down()
+            loop.fade(_HANDOVER)
+        elif posing.done:
+            self._happen(Event.POSED, "it holds the posture until both feet bear weight")
+
     def _balance(self, period: float) -> None:
-        watch = self._watch
-        if self._fading:
-            self._fading = max(self._fading - period / self._fading_time, 0.0)
+        """Where there is no new command the last one stays, for up to `state_timeout`."""
+        loop = self._loop
+        if self._posing:
+            loop.aim(self._posing.advance(period)[0])
+            self._posing = None if self._posing.done else self._posing
         try:
-            solved = self._loop.balance(round(1e9 * watch.elapsed))
-        except (ArithmeticError, ValueError):  # a state so wild that a contact is no contact
-            solved = False
-        if not solved or watch.trouble:
-            watch.solved(solved, period)
-        if watch.fallen():
-            self.stop("the robot has fallen")
-        elif watch.lifted(period):
-            self._happen(Event.LIFTED, "the robot was lifted")
-            self._posing = Posing(self._robot, self._loop.angles(), firm=True)
-            self._loop.relax(1.0)
-            self._fade(_LET_GO)
+            if not loop.balancing:
+                loop.start(self._raised)
+                loop.engaged = loop.balancing = True
+                self._raised, self._failing = _RAISED["both"], 0.0
+            self._failure = loop.balance(round(1e9 * self._clock.elapsed))
+        except Exception as error:  # whatever it is, the motors must have an answer
+            self._failure = f"balancing failed with {error!r}"
+        if self._failure:
+            self._failing += period
+            if self._failing > self._clock.timeout:
+                self.stop(self._failure)
+        elif self._failing:
+            self._failing = max(self._failing - period, 0.0)

@@ -7,16 +7,22 @@ from typing import Any
 
 import cython
 import numpy as np
-from cython.cimports.balance_controller.body._memory import Numbers, numbers, start, zeros
+from cython.cimports.balance_controller._geometry.points import Vector, clip, offset
+from cython.cimports.balance_controller.body._memory import Numbers, numbers
+from cython.cimports.balance_controller.body._readings import Readings
 from cython.cimports.balance_controller.body._space import (
     Rotation,
-    dotted,
+    blend,
+    capped,
     from_quaternion,
     load,
     pose,
     turned,
+    unturned,
+    zero,
 )
 from cython.cimports.balance_controller.body.estimation._dynamics import Dynamics
+from cython.cimports.balance_controller.body.estimation._forces import Forces
 from cython.cimports.balance_controller.body.estimation._state import State
 from cython.cimports.balance_controller.body.gait._gait import Gait
 from cython.cimports.balance_controller.body.gait._plan import Plan
@@ -30,20 +36,28 @@ from balance_controller.body.gait import Route
 from balance_controller.body.model import Robot
 from balance_controller.control import Command
 
-LARGEST_READING = cython.declare(cython.double, 1e4)  # in SI units: no sensor of a robot gives more
 SATURATED = 0.95  # of a joint's torque limit
+# A harness may let go at once, far faster than a load is learnt.
+HARNESSED = cython.declare(cython.double, 0.85)  # of the model's mass: with less, something helps
+SLACKENING = cython.declare(cython.double, 0.08)  # weights that it has given up: more than noise
+RELEASE_TIME = cython.declare(cython.double, 0.02)  # s in which the legs take them over
+# Of the height. Leaning against a rope's pull would only pull it further.
+HARNESSED_OFFSET = cython.declare(cython.double, 0.015)
+MOST_CARRIED = cython.declare(cython.double, 0.6)  # weights, by a harness while the robot balances
 
 
 class Loop:
-    """Call `sense`, then one of `balance`, `hold` and `relax`, then `motors`.
+    """Call `read`, then one of `balance`, `hold` and `relax`, then `motors`.
 
     Attributes:
+        engaged: Set while the motors are driven: readings must then follow from one another.
+        balancing: Set while the robot balances.
+        doubting: Set to take the IMU for unaccelerated, whatever its accelerometer reads.
         left_share: The left foot's load over the model's weight; likewise `right_share`.
+        carried: The upward force of all but the feet, over the model's weight.
         height: Of the CoM above the lower sole, m.
         tilt: Of the base, rad.
-        support: What the accelerometer feels upwards, in g.
-        still_joints: For how long the joints' readings have not changed by a bit, s.
-        still_imu: Likewise the IMU's.
+        frozen: The part of the robot whose readings are frozen; or nothing.
     """
 
     def __init__(self, robot: Robot, notices: Any) -> None:
@@ -52,34 +66,13 @@ class Loop:
         self.gait = Gait(robot, self.state, notices)
         self.servo = Servo(robot, self.dynamics)
         self.whole_body = WholeBody(robot, self.state, self.servo)
-        self.kept = []
-        self.efforts = zeros(self.servo.count, self.kept)
+        self.readings, self.frozen = Readings(robot, self.servo), ""
 
     def configure(self, robot: Robot, max_steps: int) -> None:
         self.gait.configure(robot, max_steps)
         self.whole_body.configure(robot.settings)
 
-    def take(self, name: str, values: object, target: Numbers, size: cython.int) -> cython.bint:
-        """Copy the readings that are numbers of a sane size, and return whether all are."""
-        i: cython.int
-        count: cython.Py_ssize_t = 0
-        try:
-            source: Numbers = cython.cast(Numbers, start(values, b"d", cython.address(count)))
-        except (TypeError, ValueError, BufferError):
-            values = np.array(values, dtype=float)
-            source = cython.cast(Numbers, start(values, b"d", cython.address(count)))
-        if count != size:
-            raise ValueError(f"{name} must hold {size} numbers, not {count}")
-        sane: cython.bint = True
-        for i in range(size):
-            if abs(source[i]) < LARGEST_READING:
-                self.changed |= target[i] != source[i]
-                target[i] = source[i]
-            else:
-                sane = False
-        return sane
-
-    def sense(
+    def read(
         self,
         period: float,
         angles: Any,
@@ -89,39 +82,54 @@ class Loop:
         gyro: Any,
         accelerometer: Any,
     ) -> str:
-        """Estimate the state. Return the name of a reading that is no number, if there is one.
-
-        An effort that is no number is taken to be the one commanded.
-        """
+        """Return what is wrong with a reading. If nothing, and `period` is not 0, estimate."""
         i: cython.int
+        r: Readings = self.readings
         d: Dynamics = self.dynamics
-        count: cython.int = self.servo.count
-        imu: Numbers = self.imu
-        for i in range(count):
-            self.efforts[i] = self.servo.total[i]
-        self.take("efforts", efforts, self.efforts, count)
-        self.changed = False
-        if not self.take("angles", angles, d.q + 7, count):
-            return "angles"
-        if not self.take("rates", rates, d.u + 6, count):
-            return "rates"
-        self.still_joints = 0.0 if self.changed else self.still_joints + period
-        self.changed = False
-        if not self.take("orientation", orientation, imu, 4) or dotted(imu, imu, 4) < 0.25:
-            return "orientation"
-        if not self.take("gyro", gyro, imu + 4, 3):
-            return "gyro"
-        if not self.take("accelerometer", accelerometer, imu + 7, 3):
-            return "accelerometer"
-        self.still_imu = 0.0 if self.changed else self.still_imu + period
-        self.period = period
-        rotation: Rotation = from_quaternion(imu)
-        self.state.update(rotation, load(imu + 4), load(imu + 7), self.efforts, period)
-        self.left_share, self.right_share = self.state.forces.share[0], self.state.forces.share[1]
-        self.height = d.com.z - min(d.left.sole.position.z, d.right.sole.position.z)
-        self.tilt = acos(max(min(d.rotation.z.z, 1.0), -1.0))
-        self.support = turned(rotation, load(imu + 7)).z / d.gravity
+        n: cython.int = r.count
+        r.take("angles", angles, 0, n)
+        r.take("rates", rates, n, n)
+        r.take("efforts", efforts, 2 * n, n)
+        r.take("orientation", orientation, 3 * n, 4)
+        r.take("gyro", gyro, 3 * n + 4, 3)
+        r.take("accelerometer", accelerometer, 3 * n + 7, 3)
+        if problem := r.judge() or (r.leap(period) if self.engaged else ""):
+            return problem
+        r.accept()
+        for i in range(n):
+            d.q[i + 7], d.u[i + 6] = r.angles[i], r.rates[i]
+        if period > 0.0:
+            self.period = period
+            self.sense()
         return ""
+
+    def sense(self) -> cython.void:
+        r: Readings = self.readings
+        d: Dynamics = self.dynamics
+        f: Forces = self.state.forces
+        rotation: Rotation = from_quaternion(r.imu)
+        felt: Vector = load(r.imu + 7)
+        if self.doubting:
+            felt = unturned(rotation, Vector(0.0, 0.0, d.gravity))
+        self.state.update(rotation, load(r.imu + 4), felt, r.efforts, self.period)
+        self.left_share, self.right_share = f.share[0], f.share[1]
+        upward: float = turned(d.rotation, load(f.external)).z / (d.mass * d.gravity)
+        self.carried = upward - f.share[0] - f.share[1]
+        self.height = d.com.z - min(d.left.sole.position.z, d.right.sole.position.z)
+        self.tilt = acos(clip(d.rotation.z.z, -1.0, 1.0))
+        left: cython.bint = r.leg_frozen(0, self.period)
+        right: cython.bint = r.leg_frozen(1, self.period)
+        self.frozen = "the IMU" if r.imu_frozen(self.period, self.balancing) else ""
+        if left or right:
+            self.frozen = "the joints" if r.stuck[0] and r.stuck[1] else "one leg"
+
+    def touch_down(self) -> None:
+        """Take the speed and the load from the feet: in the air, their estimates have drifted."""
+        d: Dynamics = self.dynamics
+        soles: Vector = blend(d.left.sole.velocity.linear, d.right.sole.velocity.linear, 0.5)
+        self.state.odometry.velocity = offset(d.imu.velocity.linear, soles)
+        self.state.forces.mass_ratio = 1.0 - clip(self.carried, 0.0, MOST_CARRIED)
+        self.state.forces.com_offset = zero()
 
     def start(self, raised: cython.int) -> None:
         """Begin to balance, here. `raised` is the side of a foot to hold in the air, or −1."""
@@ -129,35 +137,71 @@ class Loop:
         self.gait.start(raised)
         self.whole_body.restart()
 
-    def balance(self, now: cython.longlong) -> bool:
-        """Return false, and leave the last command, if there is no new one."""
+    def balance(self, now: cython.longlong) -> str:
+        """If there is no new command, leave the last one and return why."""
+        if self.state.forces.mass_ratio < HARNESSED:
+            self.mind_harness()
         if not self.gait.update(now, self.period):
-            return False
-        return self.whole_body.update(cython.address(self.gait.goals), self.period)
+            return f"there is no λ and CoP: {self.gait.command().reason}"
+        if not self.whole_body.update(cython.address(self.gait.goals), self.period):
+            return "the whole-body QP has no solution"
+        self.mix()
+        return ""
 
-    def hold(self, angles: Array, rates: Array, firmness: float) -> None:
-        """Have the motors follow these angles with a share of their gains, and bear the limbs."""
+    def mind_harness(self) -> cython.void:
+        """Correct what the estimator learns, which is meant for a load and not for a rope."""
+        f: Forces = self.state.forces
+        borne: float = min(1.0 - self.carried, 1.0)
+        if borne > f.mass_ratio + SLACKENING:
+            f.mass_ratio += (borne - f.mass_ratio) * self.period / (RELEASE_TIME + self.period)
+        f.com_offset = capped(f.com_offset, HARNESSED_OFFSET * self.dynamics.height)
+
+    def aim(self, angles: Array) -> None:
+        """Give the posture that balancing keeps to."""
+        i: cython.int
+        wanted: Numbers = numbers(angles, None)
+        for i in range(self.servo.count):
+            self.whole_body.posture[i] = wanted[i]
+
+    def hold(self, angles: Array, rates: Array) -> None:
+        """Have the motors follow these angles, and bear the limbs."""
         i: cython.int
         wanted: Numbers = numbers(angles, None)
         speeds: Numbers = numbers(rates, None)
         for i in range(self.servo.count):
-            self.servo.hold(i, wanted[i], speeds[i], firmness * self.dynamics.bias[i + 6])
-            self.servo.stiffness[i] *= firmness
+            self.servo.hold(i, wanted[i], speeds[i], self.dynamics.bias[i + 6])
+        self.mix()
 
     def relax(self, damping: float) -> None:
+        """Command nothing but this share of each motor's damping."""
         self.servo.relax(damping)
 
-    def remember(self) -> None:
-        self.servo.remember()
+    def take_over(self) -> None:
+        """Command the efforts that were measured, in case something else has driven the motors."""
+        i: cython.int
+        self.servo.relax(0.0)
+        for i in range(self.servo.count):
+            self.servo.effort[i] = self.readings.efforts[i]
 
-    def motors(self, fading: float) -> Any:
-        """Return the command, with a share `fading` of the one remembered; None if not finite."""
-        if fading > 0.0:
-            self.servo.mix(fading)
+    def fade(self, time: float) -> None:
+        """Let the present command give way to the next ones over so many seconds."""
+        self.servo.remember()
+        self.fading, self.fading_time = 1.0, time
+
+    def mix(self) -> cython.void:
+        if self.fading > 0.0:
+            self.fading = max(self.fading - self.period / self.fading_time, 0.0)
+            self.servo.mix(self.fading)
+
+    def motors(self) -> Any:
+        """Return the command; None if it is not finite."""
         return self.servo.motors() if self.servo.limit() else None
 
-    def angles(self) -> Array:
-        return self.dynamics.q_array[7:].copy()
+    def reading(self) -> tuple[Array, Array, Array, Array]:
+        """Return the last usable angles, orientation, gyro and accelerometer."""
+        values = self.readings.usable.copy()
+        imu = values[3 * self.readings.count :]
+        return values[: self.readings.count], imu[:4], imu[4:7], imu[7:]
 
     def estimate(self) -> Estimate:
         return self.state.snapshot()

@@ -25,6 +25,7 @@ class Event(enum.Enum):
 _TRANSITIONS: dict[tuple[Mode, Event], Mode] = {
     (Mode.IDLE, Event.STAND): Mode.POSING,
     (Mode.POSING, Event.POSED): Mode.HANGING,
+    (Mode.POSING, Event.LOADED): Mode.BALANCING,
     (Mode.HANGING, Event.LOADED): Mode.BALANCING,
     (Mode.BALANCING, Event.LIFTED): Mode.POSING,
     (Mode.DAMPING, Event.RESET): Mode.IDLE,

@@ -1,7 +1,6 @@
 """What can be checked in the sensors before anything moves."""
 
 import math
-from typing import Any
 
 import numpy as np
 import pinocchio
@@ -14,25 +13,72 @@ _GRAVITY_SIZE = (0.6, 1.4)  # of g: a robot that sways in its harness feels no m
 _GRAVITY_ANGLE = 0.35  # rad between the accelerometer and the quaternion's up: likewise
 _UPRIGHT = 0.7  # rad: a robot that leans further neither hangs nor stands
 _TURNING = 2.0  # rad/s: likewise
+_FALLING = 0.06  # g: what an accelerometer reads in free fall; one that counts in g reads more
+_JOLT_TIME = 0.1  # s: a robot that starts on the floor feels its weight again within that,
+_FALL_TIME = 0.3  # s: or within that if it was dropped
 
 
 def problem(
-    robot: Robot, angles: Any, orientation: Any, gyro: Any, felt: Any, tilt: float, at_rest: bool
+    robot: Robot, angles: Array, orientation: Array, gyro: Array, felt: Array, tilt: float
 ) -> str:
-    """Return why the robot must not be moved, or nothing. `tilt` is that of the base.
-
-    The accelerometer and the gyro are judged only `at_rest`: a limp robot on the floor is sinking.
-    """
-    angles, orientation, gyro, felt = (
-        np.asarray(each, dtype=float).ravel() for each in (angles, orientation, gyro, felt)
-    )
-    found = _joints(robot, angles) or (_imu(robot, orientation, gyro, felt) if at_rest else "")
-    if found or tilt <= _UPRIGHT:
-        return found
+    """Return why a robot at rest must not be moved, or nothing. `tilt` is that of the base."""
     return (
-        f"by the IMU the robot leans {math.degrees(tilt):.0f}°; if it is upright, the quaternion "
-        f"is not xyzw, or imu_frame '{robot.parameters['imu_frame']}' is not the frame of this IMU"
+        _joints(robot, angles)
+        or _imu(robot, orientation, gyro, felt)
+        or _leaning(robot, angles, orientation, tilt)
     )
+
+
+class Launch:
+    """The same checks for a robot that begins limp on the floor, and so cannot wait.
+
+    It is sinking at first, so its accelerometer and gyro have a moment to make sense.
+
+    Attributes:
+        passed: Whether they have.
+    """
+
+    def __init__(self, robot: Robot) -> None:
+        self._robot, self.passed = robot, False
+        self._time = self._jolted = 0.0
+
+    def check(
+        self,
+        angles: Array,
+        xyzw: Array,
+        gyro: Array,
+        felt: Array,
+        tilt: float,
+        period: float,
+    ) -> str:
+        """Return why the robot must stop, as soon as that is certain; or nothing."""
+        robot = self._robot
+        first = not self._time
+        if first and (found := _joints(robot, angles) or _leaning(robot, angles, xyzw, tilt)):
+            return found
+        found = _imu(robot, xyzw, gyro, felt)
+        self.passed = not found
+        self._time += period
+        if np.linalg.norm(felt) > _FALLING * robot.settings.gravity:
+            self._jolted += period
+        return found if self._jolted > _JOLT_TIME or self._time > _FALL_TIME else ""
+
+
+def _leaning(robot: Robot, angles: Array, orientation: Array, tilt: float) -> str:
+    if tilt <= _UPRIGHT:
+        return ""
+    data, upright = robot.model.createData(), np.r_[robot.standing_configuration[:7], angles]
+    pinocchio.framesForwardKinematics(robot.model, data, upright)
+    wxyz = _up(np.roll(orientation, -1)) @ data.oMf[robot.imu_frame].rotation[2]
+    cause = f"imu_frame '{robot.parameters['imu_frame']}' is not the frame of this IMU"
+    if wxyz > math.cos(_UPRIGHT):
+        cause = f"the quaternion looks like wxyz, and must be xyzw; or else {cause}"
+    return f"by the IMU the robot leans {math.degrees(tilt):.0f}°; if it is upright, {cause}"
+
+
+def _up(xyzw: Array) -> Array:
+    """Return the upward direction in the IMU's frame."""
+    return np.array(pinocchio.Quaternion(xyzw / np.linalg.norm(xyzw)).matrix()[2])
 
 
 def _joints(robot: Robot, angles: Array) -> str:
@@ -46,7 +92,7 @@ def _joints(robot: Robot, angles: Array) -> str:
         f"joint '{robot.joint_names[worst]}' is at {angles[worst]:.3g}, outside its limits of "
         f"{robot.lower[worst]:.3g} to {robot.upper[worst]:.3g} rad"
     )
-    if abs(angles[worst]) > math.pi and beyond(np.radians(angles)).max() <= 0.0:
+    if np.abs(angles).max() > math.pi and beyond(np.radians(angles)).max() <= 0.0:
         return f"{text}; the angles look like degrees, and must be radians"
     return f"{text}; check its zero and its sign against the URDF"
 
@@ -59,8 +105,7 @@ def _imu(robot: Robot, quaternion: Array, gyro: Array, felt: Array) -> str:
         return f"the accelerometer reads {size:.3g} where {gravity:.3g} is due; {cause}"
 
     def disagreement(xyzw: Array) -> float:
-        up = pinocchio.Quaternion(xyzw / np.linalg.norm(xyzw)).matrix()[2]
-        return math.acos(min(max(up @ felt / size, -1.0), 1.0))
+        return math.acos(min(max(_up(xyzw) @ felt / size, -1.0), 1.0))
 
     if disagreement(quaternion) > _GRAVITY_ANGLE:
         wxyz = disagreement(np.roll(quaternion, -1)) <= _GRAVITY_ANGLE

@@ -1,0 +1,25 @@
+cimport cython
+
+from balance_controller.body._memory cimport Indices, Numbers
+from balance_controller.body.whole_body._servo cimport Servo
+
+@cython.final
+cdef class Readings:
+    cdef list kept
+    cdef tuple names
+    cdef Servo servo
+    cdef int count, size
+    cdef object usable
+    cdef Numbers now, before, angles, rates, efforts, imu, resting_torques
+    cdef Indices[2] leg
+    cdef int[2] leg_size
+    cdef double[3] stuck, silent
+    cdef double[3] turned
+
+    cdef void take(self, str name, object values, int first, int size) except *
+    cdef str judge(self)
+    cdef str leap(self, double period)
+    cdef void accept(self) noexcept
+    cdef bint same(self, int index) noexcept
+    cdef bint leg_frozen(self, int side, double period) noexcept
+    cdef bint imu_frozen(self, double period, bint grounded) noexcept
