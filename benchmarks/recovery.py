@@ -1,9 +1,9 @@
 """How much of the physical limit each strategy recovers, and how true the status is.
 
-    python benchmarks/recovery.py [--stances 60] [--figure docs/images/regions.png]
+    python benchmarks/recovery.py [TABLE ...] [--stances 60] [--figure docs/images/regions.png]
 
 The limit comes from direct optimal control. A recovery ends at rest at the target, with the height
-inside its window all the way. `paper_3d` fails when it has no plan.
+inside its window all the way. That one rule holds for every strategy.
 """
 
 import argparse
@@ -13,6 +13,7 @@ from pathlib import Path
 
 import matplotlib.pyplot as plt
 import numpy as np
+from flawed_robots import mixed_flaws, noise, single_flaws, told_lag
 from optimal_control import limit
 
 from balance_controller._checks import Array
@@ -36,16 +37,15 @@ def says_ok(stance: Stance, velocity: Array) -> bool:
 
 def survives(name: str, stance: Stance) -> Callable[[Array], bool]:
     if name == "paper_3d":
-        paper = stance.but(strategy="paper_3d", cop_gain=2)
-        return lambda velocity: says_ok(paper, velocity) and paper.recovers(velocity)
+        return stance.but(strategy="paper_3d", cop_gain=2).recovers
     if name == "baseline":
         return dataclasses.replace(stance, controller=BaselineController).recovers
     return stance.recovers
 
 
-def largest(name: str, stance: Stance, direction: Array, most: float) -> float:
+def largest(name: str, stance: Stance, direction: Array, most: float, halvings: int = 12) -> float:
     holds = survives(name, stance)
-    return boundary(lambda speed: holds(speed * direction), 0.0, 1.02 * most, 12)
+    return boundary(lambda speed: holds(speed * direction), 0.0, 1.02 * most, halvings)
 
 
 def one_foot() -> None:
@@ -145,10 +145,10 @@ def with_delay(delay: float = 0.02, seeds: int = 10) -> None:
 
         free = limit(Stance(), direction)
         most = boundary(possible, 0.88 * free, free, 8)
-        late = Stance(noise=(1e-3, 1e-2)).but(actuation_delay=delay)
+        late = Stance().flawed(force_delay=delay, **noise(0.01)).told()
 
         def holds(speed: float, direction: Array = direction, late: Stance = late) -> bool:
-            runs = (dataclasses.replace(late, seed=seed) for seed in range(seeds))
+            runs = (late.flawed(seed=seed) for seed in range(seeds))
             return all(run.recovers(speed * direction, slack=3e-3) for run in runs)
 
         speed = boundary(holds, 0.8 * most, 1.02 * most, 7)
@@ -158,7 +158,9 @@ def with_delay(delay: float = 0.02, seeds: int = 10) -> None:
 def with_bias() -> None:
     print("\n| Mass error | Error at rest, estimator off | `estimator_time` 2 s |\n|---|---|---|")
     for overweight in (-0.1, 0.1):
-        stance = Stance(noise=(1e-3, 1e-2), offset=(0.016, 0.012, 0), overweight=overweight)
+        stance = Stance().flawed(
+            com_offset_x=0.016, com_offset_y=0.012, force_scale=1 / (1 + overweight), **noise(0.01)
+        )
         errors = []
         for time in (0, 2):
             path = [r.position for r, _ in stance.but(estimator_time=time).run([0, 0, 0], 20)]
@@ -166,16 +168,14 @@ def with_bias() -> None:
         print(f"| {overweight:+.0%} |", *(f"{1e3 * error:.1f} mm |" for error in errors))
 
 
-def outline(name: str, axes: list[int], angles: Array) -> Iterator[Array]:
+def outline(axes: list[int], angles: Array) -> Iterator[Array]:
+    """Yield for each angle the largest push, (2,), of each of NAMES and then of the limit."""
     for angle in angles:
         direction = np.zeros(3)
         direction[axes] = np.cos(angle), np.sin(angle)
-        speed = (
-            limit(Stance(), direction)
-            if name == "limit"
-            else largest(name, Stance(), direction, 1.7)
-        )
-        yield speed * direction[axes]
+        most = limit(Stance(), direction)
+        speeds = [largest(name, Stance(), direction, most, 8) for name in NAMES]
+        yield np.outer([*speeds, most], direction[axes])
 
 
 def draw(path: Path) -> None:
@@ -184,18 +184,20 @@ def draw(path: Path) -> None:
     styles = {
         "full": ("full", "#b5d8f2"),
         "baseline": ("Capture-point feedback", "#f6c98f"),
-        "paper_3d": ("paper_3d, k = 2", "#b9a3d6"),
     }
     level = np.sort(np.r_[np.linspace(0, np.pi / 2, 5), corner])
     upright = np.radians(np.r_[-90:-50:4, -50:50:12.5, 50:91:4])
     for plot, axes, angles in ((plots[0], [0, 1], level), (plots[1], [0, 2], upright)):
-        for name in (*styles, "limit"):
-            points = np.array(list(outline(name, axes, angles)))
+        pushes = np.array(list(outline(axes, angles)))
+        for name in (*styles, "paper_3d", "limit"):
+            points = pushes[:, [*NAMES, "limit"].index(name)]
             if axes[1] == 1:  # the foot is symmetric
                 points = np.r_[points[::-1] * [1, -1], points]
             points = np.r_[points, points[::-1] * [-1, 1]]
             if name == "limit":
                 plot.plot(*points.T, "k--", linewidth=1, label="Physical limit")
+            elif name == "paper_3d":
+                plot.plot(*points.T, color="#6a3fa0", linewidth=1, label="paper_3d, k = 2")
             else:
                 plot.fill(*points.T, color=styles[name][1], label=styles[name][0])
         plot.set(
@@ -212,14 +214,26 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--stances", type=int, default=60, help="random stances from rest")
     parser.add_argument("--figure", type=Path, help="draw the recoverable regions, and no table")
+    tables: dict[str, Callable[[], None]] = {
+        "foot": one_foot,
+        "stances": lambda: random_ones(arguments.stances),
+        "delay": with_delay,
+        "bias": with_bias,
+        "flaws": single_flaws,
+        "mixes": lambda: mixed_flaws(arguments.mixes, arguments.seed),
+        "lag": told_lag,
+    }
+    parser.add_argument("--mixes", type=int, default=40, help="random mixes of flaws")
+    parser.add_argument("--seed", type=int, default=0, help="of those mixes")
+    parser.add_argument("tables", nargs="*", help=f"of {', '.join(tables)}; by default all")
     arguments = parser.parse_args()
+    if unknown := set(arguments.tables) - set(tables):
+        parser.error(f"no table is called {unknown.pop()!r}: choose from {', '.join(tables)}")
     if arguments.figure:
         draw(arguments.figure)
     else:
-        one_foot()
-        random_ones(arguments.stances)
-        with_delay()
-        with_bias()
+        for name in arguments.tables or tables:
+            tables[name]()
 
 
 if __name__ == "__main__":

@@ -156,7 +156,6 @@ def random_flaws(rng: np.random.Generator) -> Flaws:
 
     Each is absent from one mix in four.
     """
-    lag, delay, error, noise = rng.uniform([0, 0, -0.15, 0], [0.1, 0.04, 0.15, 0.03]) * (
-        rng.random(4) < 0.75
-    )
+    sizes = rng.uniform([0, 0, -0.15, 0], [0.1, 0.04, 0.15, 0.03])
+    lag, delay, error, noise = (sizes * (rng.random(4) < 0.75)).tolist()
     return Flaws(delay, lag, 1.0 + error, 0.1 * noise, noise, seed=int(rng.integers(2**31)))
