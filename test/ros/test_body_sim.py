@@ -28,7 +28,7 @@ class Run:
         return np.array(xyz(self.bases[-1].pose.pose.position))
 
     def until(self, condition, seconds, each=lambda: None):
-        """Wait for at most these simulated seconds, however long they take; call `each` at 20 Hz."""
+        """Wait for at most these simulated seconds, and call `each` at 20 Hz of that time."""
         for _ in range(round(20 * seconds)):
             if condition():
                 return True
