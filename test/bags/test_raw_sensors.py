@@ -22,6 +22,7 @@ from balance_controller.body import BodyController, Mode
 from balance_controller.cli import main
 
 ESTIMATE = [f"estimate_com_{axis}" for axis in ("x", "y", "z", "vx", "vy", "vz")]
+CHECKED = 50  # ticks by which the start-up check, which sets the accelerometer aside, has faded
 
 
 @pytest.fixture(scope="module")
@@ -55,12 +56,10 @@ def plotted(page):
     return json.loads(re.search('application/json">(.*?)</script>', page.read_text("utf-8"))[1])
 
 
-def only_estimated(log, ticks):
-    """Return the estimates of a controller that is never told to stand."""
-    controller, sensors = (
-        BodyController(log.robot, standing=False),
-        _wire.Sensors(log.robot.joint_names),
-    )
+def estimated(log, ticks, standing=True):
+    """Return the estimates of a controller that gets the readings in their true order."""
+    controller = BodyController(log.robot, standing=standing)
+    sensors = _wire.Sensors(log.robot.joint_names)
     estimates = []
     for tick in range(ticks):
         joints, imu = log.rows[2 * tick : 2 * tick + 2]
@@ -75,7 +74,8 @@ def test_another_controllers_log_gets_the_estimate_whatever_ours_commands(replay
     rows, printed = replay(toppled)
     estimate = columns(rows, ESTIMATE)
     assert [row["mode"] for row in rows[:: len(rows) - 1]] == ["BALANCING", "DAMPING"]
-    np.testing.assert_allclose(estimate, only_estimated(toppled, len(rows)), atol=1e-4)
+    idle = estimated(toppled, len(rows), standing=False)
+    np.testing.assert_allclose(estimate[CHECKED:], idle[CHECKED:], atol=1e-4)
     upright = toppled.truth[:, 2] > 0.9 * toppled.truth[0, 2]
     assert np.abs(estimate - toppled.truth[:, :6])[upright].mean(axis=0).max() < 0.03
     time, size = re.search(r"At (\S+) s a push .* by (\S+) m/s, to the right", printed).groups()
@@ -106,7 +106,7 @@ def test_the_recorders_order_and_clock_change_nothing(replay, toppled):
         last[topic] = max(last.get(topic, 0) + 1, time + 430 * MS + chance.randrange(30 * MS))
         rows.append((last[topic], topic, *message))
     estimate = columns(replay(toppled, sorted(rows))[0], ESTIMATE)
-    np.testing.assert_allclose(estimate, only_estimated(toppled, 300), atol=1e-4)
+    np.testing.assert_allclose(estimate, estimated(toppled, 300), atol=1e-4)
 
 
 def test_lowstate_serves_as_joints_and_imu_do(toppled, tmp_path):
@@ -125,7 +125,7 @@ def test_lowstate_serves_as_joints_and_imu_do(toppled, tmp_path):
     _, robot = toppled.save(tmp_path, toppled.rows[:2])
     assert main(["replay", str(tmp_path / "low"), robot, "--output", str(tmp_path / "out")]) == 0
     estimate = columns(table(tmp_path / "out"), ESTIMATE)
-    np.testing.assert_allclose(estimate, only_estimated(toppled, 300), atol=1e-3)
+    np.testing.assert_allclose(estimate, estimated(toppled, 300), atol=1e-3)
 
 
 def test_a_log_faster_than_control_rate_is_thinned(replay, toppled):
@@ -133,7 +133,7 @@ def test_a_log_faster_than_control_rate_is_thinned(replay, toppled):
     assert [float(row["time"]) for row in rows] == pytest.approx(np.arange(50) * 0.004)
 
 
-def test_the_recorded_modes_and_parameters_are_followed(replay, toppled):
+def test_the_recorded_modes_and_parameters_are_followed(replay, toppled, tmp_path):
     said = {0: "IDLE: at rest", 50: "DAMPING: <b>by hand</b>", 80: "IDLE: reset"}
     rows = [(START + tick * 2 * MS, *mode_message(text)) for tick, text in said.items()]
     event = parameter_event(START + 21 * MS, "/body_controller", max_steps=0)
@@ -141,6 +141,9 @@ def test_the_recorded_modes_and_parameters_are_followed(replay, toppled):
     result, printed = replay(toppled, sorted(rows, key=lambda row: row[0]))
     assert [row["mode"] for row in result] == ["IDLE"] * 51 + ["DAMPING"] * 30 + ["IDLE"] * 19
     assert "The controller stopped at 0.102 s: <b>by hand</b>" in printed
+    page = (tmp_path / "out" / "report.html").read_text("utf-8")
+    assert "<b>by hand" not in page
+    assert re.search(r"0.022 s</td><td>Parameter</td><td>max_steps changed from \d+ to 0<", page)
 
 
 def frozen_imu(time, readings, kept={}):  # noqa: B006

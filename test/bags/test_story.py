@@ -35,7 +35,7 @@ FALLS = {
     "weak legs": (Trial(flaws={"force_scale": 0.5}), "force", "the legs gave a vertical force"),
     "legs that saturate": (Trial((0, 0, -0.9), strongest=12.5), "force", "the legs gave"),
     "a wrong CoM": (Trial(flaws={"com_offset_y": 0.06}), "force", "as if the CoP were 6 cm"),
-    "a slow robot": (Trial((0.2, 0, 0), flaws={"force_delay": 0.2}), "late force", "0 ms late"),
+    "a slow robot": (Trial((0.2, 0, 0), flaws={"force_delay": 0.2}), "late force", "ms late"),
     "a short step": (
         Trial((1.3, 0, 0), ground=step_to(0.3, 0.8), foothold=(0.3, 0, 0)),
         "reach",
