@@ -22,6 +22,7 @@ SIDES = ("left", "right")
 GROUND, LEFT, RIGHT, TRUNK = 1, 2, 4, 8  # the `contype` of each geom
 
 _CONTACT = (0.01, 1.0)  # time constant in s and damping ratio: a rubber sole
+_TOUCH = 0.002  # m: a point this near the ground is reported as a contact, but bears no force
 _LEAST_MASS, _LEAST_INERTIA = 1e-4, 1e-7  # kg and kg m²: MuJoCo refuses a link with none
 # As shares of the leg's reach, after the proportions of a person:
 _THIGH, _SHANK, _SOLE_THICKNESS, _BALL = 0.08, 0.06, 0.04, 0.07
@@ -142,7 +143,7 @@ def _add_leg(bodies: list[Any], robot: Robot, foot: Foot, side: str, kind: int) 
 
 
 def _add_ground(spec: mujoco.MjSpec, scene: Scene) -> None:
-    solid = {"contype": GROUND, "conaffinity": 0}
+    solid = {"contype": GROUND, "conaffinity": 0, "gap": _TOUCH}
     spec.worldbody.add_geom(
         type=_GEOM.mjGEOM_PLANE,
         size=(0.0, 0.0, 1.0),

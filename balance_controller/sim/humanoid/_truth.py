@@ -1,5 +1,7 @@
 """The true state of a simulated robot: for judging a controller, never for feeding one."""
 
+from typing import Any
+
 import mujoco
 import numpy as np
 
@@ -8,6 +10,7 @@ from balance_controller.sim.humanoid._mjcf import GROUND, LEFT, RIGHT, SIDES, TR
 from balance_controller.sim.humanoid._rotations import XYZW, pose
 
 _FALLEN = 0.55  # of the CoM's height at the start; no robot gets up from there by balancing
+_ROUNDING = 1e-6  # m: a sole placed on the ground touches it
 
 
 class Truth:
@@ -85,12 +88,16 @@ class Truth:
 
     @property
     def sole_contacts(self) -> list[Array]:
-        """For each sole, the points where it touches the ground, (n, 3)."""
-        contact = self._data.contact
-        grounded = (self._kinds[contact.geom] == GROUND).any(axis=1)
-        return [contact.pos[grounded & (contact.geom == g).any(axis=1)] for g in self._sole_geoms]
+        """For each sole, its points within 2 mm of the ground, (n, 3)."""
+        return [self._data.contact.pos[rows] for rows in self._near_ground()]
 
     @property
     def contacts(self) -> tuple[bool, ...]:
         """For each sole, whether it touches the ground."""
-        return tuple(len(points) > 0 for points in self.sole_contacts)
+        touches = self._data.contact.dist < _ROUNDING
+        return tuple(bool(touches[rows].any()) for rows in self._near_ground())
+
+    def _near_ground(self) -> list[Any]:
+        pairs = self._data.contact.geom
+        grounded = (self._kinds[pairs] == GROUND).any(axis=1)
+        return [grounded & (pairs == geom).any(axis=1) for geom in self._sole_geoms]

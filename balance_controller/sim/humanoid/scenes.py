@@ -1,6 +1,7 @@
 """Grounds. The robot starts at the origin and faces +x, so the world is its odometry frame."""
 
 import dataclasses
+import itertools
 import math
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ __all__ = ["Block", "Scene", "bumps", "flat", "ramp", "slope", "stairs", "stones
 
 MAX_TILT = 30.0  # degrees; the soles slide on steeper ground
 _LEVEL = np.eye(3)
+_ROUNDING = 1e-6  # m
 _WIDTH = 1.2  # m, of stairs and ramps
 _SPARE = 0.04  # m of tread or stone on each side of a sole
 _TOE_ROOM = 0.08  # m from the toes to the foot of a ramp
@@ -65,6 +67,17 @@ class Scene:
             above = (2.0 * np.abs(local) <= size[:2]).all(axis=1) & (levels > heights)
             heights[above], rotations[above] = levels[above], rotation
         return heights, rotations
+
+    def flat_soles(self, robot: Robot, places: Array) -> Array:
+        """Return the poses, (m, 7), of the soles that lie flat when centred over `places`."""
+        heights, rotations = self.surface(places)
+        centres, foot = np.column_stack([places, heights]), robot.feet[0]
+        flat = np.ones(len(places), dtype=bool)
+        for x, y in itertools.product((-1.0, 1.0), repeat=2):
+            corner = np.array([x * foot.half_length, y * foot.half_width, 0.0])
+            corners = centres + rotations @ corner
+            flat &= np.abs(self.surface(corners[:, :2])[0] - corners[:, 2]) < _ROUNDING
+        return np.array(list(map(pose, centres[flat], rotations[flat]))).reshape(-1, 7)
 
 
 def flat() -> Scene:

@@ -71,3 +71,14 @@ def test_bumps_follow_their_seed():
     assert not np.array_equal(first, other)
     assert first.min() == 0.0
     assert 0.018 < first.max() <= 0.02
+
+
+def test_no_flat_sole_straddles_the_foot_of_the_ramp():
+    robot = robots.robot("jvrc1")
+    scene, half = scenes.ramp(robot, 20.0), robot.feet[0].half_length
+    foot_of_ramp = half + 0.08
+    runs = np.array([-1.05, -0.9, 0.0, 0.9, 1.05, 3.0]) * half
+    poses = scene.flat_soles(robot, np.column_stack([foot_of_ramp + runs, np.zeros(6)]))
+    assert poses[:, 0] - foot_of_ramp == pytest.approx(runs[[0, 4, 5]])
+    assert poses[-1, 2] == pytest.approx(runs[-1] * np.tan(np.radians(20.0)))
+    assert scene.flat_soles(robot, np.empty((0, 2))).shape == (0, 7)
