@@ -7,9 +7,8 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
 from balance_controller.control import Supervisor
-from balance_controller.sim.humanoid._display import Camera
-from balance_controller.sim.humanoid._robot import Humanoid
-from balance_controller.sim.humanoid._trial import Trial, shipped_parameters
+from balance_controller.evaluation.humanoid import Follower, jvrc_settings, supervised
+from balance_controller.sim.humanoid import TIME_STEP, Camera
 
 SIZE, TILT, FRAME_TIME = (440, 400), 15.0, 50  # pixels, degrees, ms
 # The start and the end in simulated seconds, the push in m/s, the speed of play, and the caption.
@@ -23,14 +22,15 @@ SCENES = [
 
 
 def film() -> list[Image.Image]:
-    settings, options = shipped_parameters()
-    robot = Humanoid(settings.target_height, tilt=TILT, max_steps=1)
-    trial, camera = Trial(robot, Supervisor(settings), options), Camera(robot, *SIZE)
+    settings = jvrc_settings()
+    robot = Follower(settings.target_height, tilt=TILT, max_steps=100, meshes=True)
+    run = supervised(robot, Supervisor(settings))
+    camera = Camera(robot.simulation, robot.controller, *SIZE)
     font, frames = ImageFont.load_default(17), []
     for start, end, push, speed, caption in SCENES:
         for index, time in enumerate(np.arange(start, end - 1e-6, speed * FRAME_TIME / 1000)):
-            while robot.time < time:
-                trial.step()
+            while robot.simulation.time < time:
+                run.advance(TIME_STEP)
             if index == 0:
                 robot.push(np.array([push, 0.0, 0.0]))
             frames.append(Image.fromarray(camera.picture()))

@@ -1,8 +1,7 @@
-"""humanoid_sim: JVRC-1 in MuJoCo, under its whole-body controller, in place of a robot."""
+"""humanoid_sim: JVRC-1 in MuJoCo, under the body controller, in place of a robot."""
 
 import collections
 import dataclasses
-import math
 import sys
 from pathlib import Path
 from typing import Any, ClassVar
@@ -18,11 +17,6 @@ from balance_controller.ros._simulator import Simulator, run_simulator
 from balance_controller.sim import SimulatorOptions
 
 __all__ = ["main"]
-
-_SAME_PLACE = 1e-3  # m
-# A foothold is used this many steps after its stamp. In lockstep it has surely come by then, so the
-# motion does not depend on the machine's load.
-_FOOTHOLD_STEPS = 3
 
 
 @dataclasses.dataclass(frozen=True)
@@ -53,27 +47,33 @@ class HumanoidSimulator(Simulator[HumanoidOptions]):
     def __init__(self, **overrides: Any) -> None:
         # Imported here, so that a missing extra is an error message rather than a traceback.
         try:
-            from balance_controller.sim.humanoid.jvrc1 import FRAME_RATE, Humanoid, Video, Viewer
+            from balance_controller.evaluation.humanoid import FOOTHOLD_TICKS, Follower
+            from balance_controller.sim.humanoid import FRAME_RATE, Video, Viewer
         except ModuleNotFoundError as error:
             raise OSError(str(error)) from error
 
         super().__init__("humanoid_sim", HumanoidOptions, overrides)
         options = self.options
-        self.robot = self._humanoid = Humanoid(
-            options.target_height, tilt=options.ramp_tilt, max_steps=options.max_steps
+        self.robot = self._humanoid = Follower(
+            options.target_height,
+            tilt=options.ramp_tilt,
+            max_steps=options.max_steps,
+            meshes=bool(options.video or options.viewer),
         )
+        simulation, controller = self._humanoid.simulation, self._humanoid.controller
         self._displays: list[Video | Viewer] = []
         if options.video:
-            self._displays.append(Video(self._humanoid, Path(options.video).expanduser()))
+            self._displays.append(Video(simulation, Path(options.video).expanduser(), controller))
         if options.viewer:
-            self._displays.append(Viewer(self._humanoid))
+            self._displays.append(Viewer(simulation, controller))
         self._frames, self._frame_rate = 0, FRAME_RATE
 
-        self._joints = JointState(name=self._humanoid.body.joint_names)
-        self._offered = self._humanoid.feet.candidates
+        self._joints = JointState(name=simulation.joint_names)
+        self._offered = self._humanoid.offer.candidates
         self._joint_publisher = self.create_publisher(JointState, "joint_states", 10)
         self._imu_publisher = self.create_publisher(Imu, "imu", 10)
         self._candidate_publisher = self.create_publisher(PoseArray, "foothold_candidates", 10)
+        self._foothold_delay = FOOTHOLD_TICKS * round(1e9 / options.control_rate)  # ns
         self._footholds: collections.deque[PoseStamped] = collections.deque(maxlen=10)
         self.create_subscription(
             PoseStamped,
@@ -85,8 +85,7 @@ class HumanoidSimulator(Simulator[HumanoidOptions]):
     def publish_extras(self, stamp: Time) -> None:
         """Aim the step; publish the joints, the IMU and new candidates; show a frame if due."""
         self._take_footholds(stamp)
-        self._publish_joints(stamp)
-        self._publish_imu(stamp)
+        self._publish_sensors(stamp)
         self._publish_candidates(stamp)
         if self.elapsed * self._frame_rate >= self._frames:
             self._frames += 1
@@ -101,44 +100,37 @@ class HumanoidSimulator(Simulator[HumanoidOptions]):
         while self._displays:
             self._displays.pop().close()
 
-    def _publish_joints(self, stamp: Time) -> None:
-        body, message = self._humanoid.body, self._joints
-        message.header.stamp = stamp
-        message.position, message.velocity = body.angles.tolist(), body.rates.tolist()
-        message.effort = body.torques.tolist()
-        self.emit(self._joint_publisher, message)
-
-    def _publish_imu(self, stamp: Time) -> None:
-        body = self._humanoid.body
-        message = Imu(
+    def _publish_sensors(self, stamp: Time) -> None:
+        sensors, joints = self._humanoid.simulation.sense(), self._joints
+        joints.header.stamp = stamp
+        joints.position, joints.velocity = sensors["angles"].tolist(), sensors["rates"].tolist()
+        joints.effort = sensors["efforts"].tolist()
+        self.emit(self._joint_publisher, joints)
+        imu = Imu(
             header=Header(stamp=stamp, frame_id="base_link"),
-            orientation=_quaternion(body.pelvis.pose.quaternion()),
-            angular_velocity=_triple(Vector3, body.gyro),
-            linear_acceleration=_triple(Vector3, body.accelerometer),
+            orientation=_quaternion(sensors["orientation"]),
+            angular_velocity=_triple(Vector3, sensors["gyro"]),
+            linear_acceleration=_triple(Vector3, sensors["accelerometer"]),
         )
-        self.emit(self._imu_publisher, message)
+        self.emit(self._imu_publisher, imu)
 
     def _publish_candidates(self, stamp: Time) -> None:
-        candidates = self._humanoid.feet.candidates
+        candidates = self._humanoid.offer.candidates
         if candidates is self._offered:
             return
         self._offered = candidates
         poses = [
-            Pose(position=_triple(Point, pose.position), orientation=_quaternion(pose.quaternion()))
+            Pose(position=_triple(Point, pose[:3]), orientation=_quaternion(pose[3:]))
             for pose in candidates
         ]
         header = Header(stamp=stamp, frame_id=self.options.frame_id)
         self.emit(self._candidate_publisher, PoseArray(header=header, poses=poses))
 
     def _take_footholds(self, stamp: Time) -> None:
-        feet = self._humanoid.feet
-        due = _nanoseconds(stamp) - _FOOTHOLD_STEPS * round(1e9 / self.options.control_rate)
+        due = _nanoseconds(stamp) - self._foothold_delay
         while self._footholds and _nanoseconds(self._footholds[0].header.stamp) <= due:
             chosen = self._footholds.popleft().pose.position
-            # Only a candidate on offer is known to be free ground.
-            for candidate in feet.candidates:
-                if math.dist(candidate.position, (chosen.x, chosen.y, chosen.z)) < _SAME_PLACE:
-                    feet.step_to(candidate)
+            self._humanoid.offer.choose((chosen.x, chosen.y, chosen.z))
 
 
 def _nanoseconds(stamp: Time) -> int:
@@ -151,7 +143,7 @@ def _triple(kind: type, vector: Array) -> Any:
 
 
 def _quaternion(quaternion: Array) -> Quaternion:
-    w, x, y, z = quaternion.tolist()
+    x, y, z, w = quaternion.tolist()
     return Quaternion(x=x, y=y, z=z, w=w)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 pytest.importorskip("rclpy")
-pytest.importorskip("balance_controller.sim.humanoid", exc_type=ModuleNotFoundError)
+pytest.importorskip("balance_controller.evaluation.humanoid", exc_type=ModuleNotFoundError)
 
 from geometry_msgs.msg import PolygonStamped, PoseArray, PoseStamped
 from nav_msgs.msg import Odometry
@@ -33,7 +33,8 @@ def test_it_steps_onto_the_ramp_where_the_node_says(start, peer):
     offers = peer.listen(PoseArray, "foothold_candidates")
     footholds = peer.listen(PoseStamped, "balance_controller/foothold")
     simulator = start(
-        SIMULATOR, *arguments(peer, lockstep=True, speed=0, ramp_tilt=15, pushes="0.1 0.8 0 0")
+        SIMULATOR,
+        *arguments(peer, lockstep=True, speed=0, ramp_tilt=15, max_steps=1, pushes="0.1 0.8 0 0"),
     )
     peer.wait_until(lambda: joints and imus and states and contacts, "the robot at rest")
     assert len(joints[0].name) == len(joints[0].position) == len(joints[0].effort) == 21

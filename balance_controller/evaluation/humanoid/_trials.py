@@ -25,6 +25,17 @@ def direction(degrees: float) -> Array:
     return np.array([math.cos(math.radians(degrees)), math.sin(math.radians(degrees)), 0.0])
 
 
+def first_failure(survives: Callable[[float], bool], stride: float, halvings: int = 0) -> float:
+    """Return the last success before the first failure, so that no lucky larger push counts."""
+    size = 0.0
+    while size < _HARDEST and survives(size + stride):
+        size += stride
+    for _ in range(halvings):
+        stride /= 2.0
+        size += stride * survives(size + stride)
+    return round(size, 6)
+
+
 @dataclasses.dataclass
 class Trials:
     """Each trial is a new run of a new controller from `make`, and stops at a fall or at rest.
@@ -75,14 +86,9 @@ class Trials:
     def largest_push(
         self, degrees: float, stride: float = 0.1, in_place: bool = False, halvings: int = 0
     ) -> float:
-        """Climb by `stride` m/s to the first failure, bisect, and return the last success."""
-        size, unit = 0.0, direction(degrees)
-        while size < _HARDEST and self.push((size + stride) * unit, in_place):
-            size += stride
-        for _ in range(halvings):
-            stride /= 2.0
-            size += stride * self.push((size + stride) * unit, in_place)
-        return round(size, 6)
+        """Return the `first_failure` of pushes in a direction, in m/s."""
+        unit = direction(degrees)
+        return first_failure(lambda size: self.push(size * unit, in_place), stride, halvings)
 
     def walk(self, forward: float, left: float, turn: float, seconds: float = 6.0) -> Array:
         """Return the three speeds reached, in the robot's heading; NaN unless it also stops."""

@@ -36,6 +36,5 @@ __all__ = [
     "Truth",
     "Video",
     "Viewer",
-    "jvrc1",
     "scenes",
 ]
