@@ -5,14 +5,10 @@ deterministic, so the figures do not depend on the load of the machine.
 """
 
 import argparse
-import functools
 import statistics
 import sys
-import tempfile
-from collections.abc import Callable
-from pathlib import Path
+from typing import NamedTuple
 
-from balance_controller._share import shared_file
 from balance_controller.control import Supervisor
 from balance_controller.evaluation import BaselineController
 from balance_controller.evaluation.humanoid import (
@@ -23,104 +19,95 @@ from balance_controller.evaluation.humanoid import (
     supervised,
 )
 
-CONTROLLERS = ("baseline", "paper_3d", "full", "full, momentum", "full, one step")
-STANCES = {"two feet": "both", "one foot": "right"}
-DIRECTIONS = {"forward": 0.0, "backward": 180.0, "sideways": 90.0}
+
+class Case(NamedTuple):
+    stance: str
+    angle: float  # degrees left of ahead
+    tilt: float = 0.0
+
+
+CASES = {
+    "two feet, forward": Case("both", 0.0),
+    "two feet, backward": Case("both", 180.0),
+    "two feet, sideways": Case("both", 90.0),
+    "one foot, forward": Case("right", 0.0),
+    "one foot, backward": Case("right", 180.0),
+    "one foot, sideways": Case("right", 90.0),
+    "onto a 15° ramp": Case("both", 0.0, 15.0),
+    "onto a 20° ramp": Case("both", 0.0, 20.0),
+}
+# The strategy and the most steps. Only with steps does the body use angular momentum.
+COLUMNS = {
+    "Baseline": ("baseline", 0),
+    "paper_3d": ("paper_3d", 0),
+    "full": ("full", 0),
+    "One step": ("full", 1),
+    "Any steps": ("full", 100),
+}
 # The delay, noise and seed of each estimate. A push counts only if it is survived with each.
 CONDITIONS = {"exact": [()], "noisy": [(0.01, (0.001, 0.01), seed) for seed in range(3)]}
-SETTLING_TIME, RECOVERY_TIME = 0.5, 5.0  # s
-STRIDE, HALVINGS = 0.1, 5  # of the search: 0.1 m/s, down to 0.003 m/s
+SETTLING_TIME, RECOVERY_TIME = 0.2, 5.0  # s
+# The stride of the climb, in m/s, and its halvings. With steps, falls and recoveries mix.
+IN_PLACE, STEPPING = (0.2, 6), (0.1, 2)
 
-Row = dict[str, float]  # the largest push of each controller, in m/s
+Row = dict[str, float]  # the largest push of each column, in m/s
 
 
-def survives(controller: str, stance: str, angle: float, estimate: tuple, size: float) -> bool:
-    settings, (strategy, _, means) = jvrc_settings(stance), controller.partition(", ")
+def survives(case: Case, column: str, estimate: tuple, size: float) -> bool:
+    settings, (strategy, steps) = jvrc_settings(case.stance), COLUMNS[column]
     if strategy == "baseline":
         supervisor = Supervisor(settings, BaselineController(settings))
     else:
         supervisor = Supervisor(settings.replace(strategy=strategy))
-    steps = int(means == "one step")
-    robot = Follower(settings.target_height, stance, max_steps=steps, use_momentum=bool(means))
+    robot = Follower(settings.target_height, case.stance, case.tilt, steps, use_momentum=steps > 0)
     run = supervised(robot, supervisor, *estimate)
     run.advance(SETTLING_TIME)
-    robot.push(size * direction(angle))
+    robot.push(size * direction(case.angle))
     return run.rests(RECOVERY_TIME)
 
 
-def survives_with_nodes(angle: float, tilt: float, steps: int, size: float) -> bool:
-    """The same through balance_node and DDS, with the node's choice of foothold and its delay."""
-    from balance_controller.ros._closed_loop import run_closed_loop
-    from balance_controller.ros.humanoid_node import HumanoidSimulator
-
-    script = "{} {} {} {}".format(SETTLING_TIME, *size * direction(angle))
-    options = {"ramp_tilt": tilt, "max_steps": steps, "duration": SETTLING_TIME + RECOVERY_TIME}
-    make = functools.partial(HumanoidSimulator, pushes=script, speed=0.0, **options)
-    with tempfile.TemporaryDirectory() as folder:
-        history = run_closed_loop(make, shared_file("config/jvrc1.yaml"), Path(folder, "node.log"))
-    return history.time_to_rest is not None
+def largest_push(case: Case, column: str, condition: str) -> float:
+    return first_failure(
+        lambda size: all(survives(case, column, each, size) for each in CONDITIONS[condition]),
+        *(STEPPING if COLUMNS[column][1] else IN_PLACE),
+    )
 
 
-def largest_push(controller: str, stance: str, angle: float, condition: str) -> float:
-    cases: list[Callable[[float], bool]] = [
-        functools.partial(survives, controller, stance, angle, estimate)
-        for estimate in CONDITIONS[condition]
-    ]
-    return first_failure(lambda size: all(case(size) for case in cases), STRIDE, HALVINGS)
-
-
-def gain(row: Row) -> float:
-    return row["full"] / row["baseline"] - 1.0 if row["baseline"] else float("nan")
-
-
-def measure(condition: str, stances: list[str]) -> dict[tuple[str, str], Row]:
+def measure(condition: str, columns: list[str]) -> list[Row]:
     print(f"\n{condition.capitalize()} estimate, m/s\n")
-    print("| Stance | Push |", " | ".join(CONTROLLERS), "| full over baseline |")
-    print("|---" * (len(CONTROLLERS) + 3) + "|")
-    rows = {}
-    for stance in stances:
-        for way, angle in DIRECTIONS.items():
-            row = {c: largest_push(c, STANCES[stance], angle, condition) for c in CONTROLLERS}
-            figures = " | ".join(f"{size:.3f}" for size in row.values())
-            print(f"| {stance} | {way} | {figures} | {gain(row):+.1%} |", flush=True)
-            rows[stance, way] = row
+    print("| Push |", " | ".join(columns), "|\n" + "|---" * (len(columns) + 1) + "|")
+    rows = []
+    for name, case in CASES.items():
+        useful = [column for column in columns if COLUMNS[column][1] or not case.tilt]
+        rows.append(row := {column: largest_push(case, column, condition) for column in useful})
+        figures = (f"{row[column]:.3f}" if column in row else "" for column in columns)
+        print(f"| {name} | {' | '.join(figures)} |", flush=True)
     return rows
 
 
-def measure_nodes() -> None:
-    print(
-        "\nThrough balance_node, m/s\n\n| Push | Ramp | One step | Any number |\n|---|---|---|---|"
-    )
-    for way, tilt in [*((way, 0.0) for way in DIRECTIONS), ("forward", 15.0), ("forward", 20.0)]:
-        cases = (functools.partial(survives_with_nodes, DIRECTIONS[way], tilt, n) for n in (1, 100))
-        figures = " | ".join(f"{first_failure(case, 2 * STRIDE, 3):.3f}" for case in cases)
-        print(f"| {way} | {tilt:g}° | {figures} |", flush=True)
-
-
-def meets_targets(rows: dict[tuple[str, str], Row]) -> bool:
-    gains = [gain(row) for row in rows.values()]
-    forward = next(iter(rows.values()))
-    results = [
-        ("Mean gain of full over the baseline, %", 100 * statistics.mean(gains), 5.0),
-        ("Least gain, %", 100 * min(gains), 0.0),
-        ("Forward push, one step over none", forward["full, one step"] / forward["full"], 1.8),
-    ]
+def meets_targets(rows: list[Row]) -> bool:
+    """Judge those targets whose columns were measured."""
+    forward, results = rows[0], []
+    if forward.keys() >= {"Baseline", "full"}:
+        gains = [100 * (row["full"] / row["Baseline"] - 1.0) for row in rows if "full" in row]
+        results.append(("Mean gain of full over the baseline, %", statistics.mean(gains), 5.0))
+        results.append(("Least gain, %", min(gains), 0.0))
+    if forward.keys() >= {"One step", "full"}:
+        ratio = forward["One step"] / forward["full"]
+        results.append(("Forward push, one step over none", ratio, 1.8))
     for name, figure, target in results:
-        print(
-            f"{name}: {figure:.2f} (target {target:g}: {'met' if figure >= target else 'MISSED'})"
-        )
+        verdict = "met" if figure >= target else "MISSED"
+        print(f"{name}: {figure:.2f} (target {target:g}: {verdict})")
     return all(figure >= target for _, figure, target in results)
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=[*CONDITIONS, "nodes"], help="print one table of three")
-    parser.add_argument("--stance", choices=STANCES, help="measure one stance instead of both")
+    parser.add_argument("--only", choices=CONDITIONS, help="print one table of two")
+    parser.add_argument("--columns", nargs="+", choices=COLUMNS, default=list(COLUMNS))
     arguments = parser.parse_args()
-    only, stances = arguments.only, [arguments.stance] if arguments.stance else list(STANCES)
-    met = [meets_targets(measure(each, stances)) for each in CONDITIONS if only in (None, each)]
-    if only in (None, "nodes"):
-        measure_nodes()
+    conditions = [arguments.only] if arguments.only else list(CONDITIONS)
+    met = [meets_targets(measure(condition, arguments.columns)) for condition in conditions]
     return 0 if all(met) else 1
 
 

@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 from typing import Any, ClassVar
 
+import numpy as np
 from builtin_interfaces.msg import Time
 from geometry_msgs.msg import Point, Pose, PoseArray, PoseStamped, Quaternion, Vector3
 from sensor_msgs.msg import Imu, JointState
@@ -130,7 +131,7 @@ class HumanoidSimulator(Simulator[HumanoidOptions]):
         due = _nanoseconds(stamp) - self._foothold_delay
         while self._footholds and _nanoseconds(self._footholds[0].header.stamp) <= due:
             chosen = self._footholds.popleft().pose.position
-            self._humanoid.offer.choose((chosen.x, chosen.y, chosen.z))
+            self._humanoid.offer.choose(np.array([chosen.x, chosen.y, chosen.z]))
 
 
 def _nanoseconds(stamp: Time) -> int:

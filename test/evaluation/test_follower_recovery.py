@@ -97,6 +97,26 @@ def test_the_foot_goes_to_the_chosen_candidate_and_to_no_other_place(pick):
     assert np.linalg.norm(run.truth.soles[:, :3] - chosen, axis=1).min() < 0.02
 
 
+@pytest.mark.parametrize("stance", ["left", "right"])
+def test_the_foot_can_go_to_the_candidate_nearest_to_the_other_foot(stance):
+    robot, run = pushed((0.7, 0, 0), stance, max_steps=1)
+    while not len(candidates := robot.offer.candidates):
+        assert run.advance(TIME_STEP)
+    run.watchers.clear()
+    standing = run.truth.soles[int(stance == "right")]
+    chosen = candidates[np.argmin(np.abs(candidates[:, 1] - standing[1])), :3]
+    robot.offer.choose(chosen)
+    assert run.advance(0.4)
+    assert np.linalg.norm(run.truth.soles[:, :3] - chosen, axis=1).min() < 0.02
+
+
+def test_the_other_foot_follows_onto_the_ramp():
+    robot, run = pushed((0.8, 0, 0), tilt=15, max_steps=100)
+    assert run.rests(5.0)
+    assert (run.truth.soles[:, 2] > 0.02).all()
+    assert robot.controller.steps <= 4
+
+
 def test_max_steps_counts_the_whole_run():
     robot, run = pushed((0.7, 0, 0), max_steps=1)
     assert run.rests(5.0)

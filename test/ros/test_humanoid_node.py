@@ -41,7 +41,7 @@ def test_it_steps_onto_the_ramp_where_the_node_says(start, peer):
     assert joints[0].position[joints[0].name.index("L_KNEE")] > 1.0
     assert imus[0].orientation.w == pytest.approx(1.0)
 
-    start(
+    node = start(
         "balance_controller.ros.node",
         *arguments(peer, use_sim_time=True),
         "--params-file",
@@ -50,6 +50,8 @@ def test_it_steps_onto_the_ramp_where_the_node_says(start, peer):
     peer.wait_until(lambda: states[-1].pose.pose.position.x > 0.1, "the push")
     peer.wait_until(lambda: states[-1].twist.twist.linear.x < 0.0, "the capture")
     assert simulator.stop() == 0
+    assert "a step is needed" in node.log
+    assert "another step" not in node.log
 
     assert [len(offer.poses) > 0 for offer in offers] == [True, False]
     assert footholds[-1].pose in offers[0].poses
