@@ -193,7 +193,7 @@ def test_settings_are_live_and_the_description_is_not(rig):
         assert refusal(**{name: value}) == f"{name} can only be set at start-up"
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
 def test_a_signal_leaves_the_motors_damping(tmp_path, number):
     with BodyRig(tmp_path) as rig:
         rig.stand()

@@ -12,7 +12,7 @@ _THREAD_POOLS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
 
 
 def run(executable: str, usage: str, node_class: str, argv: Sequence[str] | None) -> int:
-    """Run a node until SIGINT or SIGTERM. Return 0, or 2 if it cannot start as configured.
+    """Run a node until a signal ends it. Return 0, or 2 if it cannot start as configured.
 
     `node_class` is "module:Class", to be imported once the process is set up.
     """
@@ -23,7 +23,10 @@ def run(executable: str, usage: str, node_class: str, argv: Sequence[str] | None
     # The handlers only take note: an exception raised inside IPOPT would be swallowed, and one
     # raised during the imports below would print a traceback.
     signals: list[int] = []
-    for number in (signal.SIGINT, signal.SIGTERM):
+    endings = [signal.SIGINT, signal.SIGTERM]
+    if signal.getsignal(signal.SIGHUP) is not signal.SIG_IGN:  # nohup stays in force
+        endings.append(signal.SIGHUP)  # a lost terminal must not leave the last command in force
+    for number in endings:
         signal.signal(number, lambda received, _: signals.append(received))
     for name in _THREAD_POOLS:  # read once, when numpy is first imported
         os.environ[name] = "1"
@@ -42,7 +45,7 @@ def run(executable: str, usage: str, node_class: str, argv: Sequence[str] | None
     else:
         return 0
     finally:  # Python restores the default handlers as it exits; a second Ctrl-C would kill it
-        for number in (signal.SIGINT, signal.SIGTERM):
+        for number in endings:
             signal.signal(number, signal.SIG_IGN)
     print(f"{executable}: {problem}", file=sys.stderr)
     return 2
