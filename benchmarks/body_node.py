@@ -24,11 +24,11 @@ from rclpy.impl.implementation_singleton import rclpy_implementation
 from balance_controller import _wire
 from balance_controller._loopback import on_loopback
 from balance_controller.body.model import describe
-from balance_controller.cli._demo_body import g1_urdf
 from balance_controller.ros._body import topics
 from balance_controller.ros._body.wiring import load_wiring
 from balance_controller.ros._body_sim.attendant import Attendant
 from balance_controller.ros._body_sim.port import Port
+from balance_controller.sim import example
 from balance_controller.sim.humanoid import TIME_STEP, Faults, Simulation
 
 RELATIVE = ["-r", "/lowstate:=lowstate", "-r", "/lowcmd:=lowcmd"]
@@ -169,7 +169,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder, on_loopback(), contextlib.ExitStack() as stack:
         os.environ["ROS_LOG_DIR"] = folder
         file = Path(folder, "g1.yaml")
-        file.write_text(f"{describe(g1_urdf(), 'pelvis').text}    link: {arguments.link}\n")
+        file.write_text(f"{describe(*example('g1')).text}    link: {arguments.link}\n")
         rclpy.init(args=[])
         stack.callback(rclpy.try_shutdown)
         trial(stack, file, arguments.seconds or seconds)

@@ -14,7 +14,7 @@ from nav_msgs.msg import Odometry
 from peers import BEST_EFFORT, nanoseconds, odometry, polygon
 from processes import PATIENCE, Process
 from rclpy.serialization import serialize_message
-from sensor_msgs.msg import JointState
+from sensor_msgs.msg import Imu, JointState
 
 from balance_controller._share import shared_file
 from balance_controller.msg import BalanceCommand
@@ -86,6 +86,38 @@ def test_humanoid(launch, peer):
     launch("humanoid")
     first_in_control(peer, commands)
     assert peer.wait_until(lambda: joints, "joint states")[0].name
+
+
+@pytest.fixture
+def robot_file(tmp_path):
+    pytest.importorskip("mujoco")
+    from body_rig import parameter_file
+
+    return parameter_file(tmp_path)
+
+
+def test_body(launch, peer, robot_file):
+    imu = peer.publisher(Imu, "imu_sensor_broadcaster/imu")
+    process = launch("body", params_file=robot_file, imu="imu_sensor_broadcaster/imu")
+    process.wait_for_log("500 Hz of wall time")
+    peer.wait_until(imu.get_subscription_count, "the subscription")
+    assert process.stop() == 0
+
+
+def test_body_simulation(launch, peer, robot_file):
+    commands = peer.listen(JointState, "joint_commands", BEST_EFFORT)
+    process = launch("body_simulation", params_file=robot_file)
+    process.wait_for_log("500 Hz of simulated time")
+    peer.wait_until(lambda: commands, "motor commands")
+    assert process.stop() == 0
+
+
+def test_estimator(launch, peer, robot_file):
+    process = launch("estimator", params_file=robot_file)
+    process.wait_for_log("mass 33.34 kg")
+    topic = f"{peer.namespace}/com_state"
+    counts = peer.node.count_publishers, peer.node.count_subscribers
+    peer.wait_until(lambda: all(count(topic) for count in counts), "both ends of com_state")
 
 
 @pytest.mark.skipif(not importlib.util.find_spec("ros2bag"), reason="rosbag2 is not installed")

@@ -3,9 +3,6 @@
 import argparse
 import dataclasses
 import math
-import os
-import sys
-import sysconfig
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,23 +11,11 @@ if TYPE_CHECKING:
     from balance_controller.ros import BodySimulator
     from balance_controller.sim import History
 
-_G1 = "share/example-robot-data/robots/g1_description/urdf/g1_29dof_rev_1_0.urdf"
 # A push that it takes in place, then one that takes several steps.
 _G1_PUSHES = "0 0.25 0 0, 2 1.0 0.4 0"
 _GENTLE = 0.5  # of the push that would carry the capture point to the toes
 _PUSH_TIME, _WALK_TIME = 10.0, 60.0  # s, at most, after the harness
 _PARAMETERS = "robot.yaml"
-
-
-def g1_urdf() -> Path:
-    """Return the G1's URDF, from example-robot-data as pip or ROS installs it."""
-    prefixes = [Path(sysconfig.get_path("purelib"), "cmeel.prefix")]
-    prefixes += [Path(folder, "cmeel.prefix") for folder in sys.path]
-    prefixes += map(Path, filter(None, os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep)))
-    for prefix in prefixes:
-        if (prefix / _G1).is_file():
-            return prefix / _G1
-    raise FileNotFoundError("the G1 comes with example-robot-data; docs/install.md lists it")
 
 
 def is_asked_for(arguments: argparse.Namespace) -> bool:
@@ -53,16 +38,17 @@ class BodyDemo:
     def __init__(self, arguments: argparse.Namespace) -> None:
         from balance_controller.body.model import describe
         from balance_controller.ros import BODY_NODE, BodySimulator, load_wiring
+        from balance_controller.sim import example
 
         is_g1 = arguments.robot == "g1"
-        urdf = g1_urdf() if is_g1 else arguments.urdf
+        urdf, imu_frame = example("g1") if is_g1 else (arguments.urdf, arguments.imu_frame)
         if arguments.params:
             robot, wiring = load_wiring(arguments.params)
             if wiring.link == "unitree":
                 raise ValueError("the demo cannot record link unitree; body_sim runs it")
             self._text = arguments.params.read_bytes()
         else:
-            found = describe(urdf, arguments.imu_frame or "pelvis")
+            found = describe(urdf, imu_frame)
             robot, self._text = found.robot, found.text.encode()
         self.settings, self.controller, self._kind = robot.settings, BODY_NODE, BodySimulator
         self._walks = arguments.scene != "flat"
@@ -87,8 +73,9 @@ class BodyDemo:
         return self._node
 
     def outcome(self, history: "History") -> tuple["History", dict[str, str]]:
-        """Add the steps and the footholds to the history and its summary."""
-        plant, lines = self._node.plant, history.summary()
+        """Add the steps and the footholds. The summary leaves out the time in the harness."""
+        plant, alone = self._node.plant, [s for s in history.samples if s.time >= self._node.origin]
+        lines = dataclasses.replace(history, samples=alone or history.samples).summary()
         prints, goals = plant.footprints, plant.simulation.scene.footholds
         lines["Steps"] = str(len(prints))
         if self._walks and lines["Result"] == "recovered" and self._node.arrived:

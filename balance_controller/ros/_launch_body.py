@@ -11,6 +11,7 @@ from balance_controller.body import Robot
 from balance_controller.control import Settings
 from balance_controller.parameters import declarations
 from balance_controller.ros._launch import common_arguments, is_set, params_path
+from balance_controller.ros._node import transport
 
 
 def body_arguments(*, use_sim_time: bool) -> list[Action]:
@@ -63,6 +64,7 @@ def _node(context: LaunchContext, executable: str, parameters: list[Any], **opti
         parameters=parameters,
         remappings=[(name, given[name]) for name in ("joint_states", "imu")],
         output="screen",
+        additional_env=transport.default_environment(),
         **options,
     )
 

@@ -7,11 +7,12 @@ pytest.importorskip("rclpy")
 pytest.importorskip("mujoco")
 
 from body_rig import NODE, parameter_file
-from geometry_msgs.msg import Point, Pose, PoseArray, Twist, TwistStamped, Vector3
+from geometry_msgs.msg import Point, PolygonStamped, Pose, PoseArray, Twist, TwistStamped, Vector3
 from nav_msgs.msg import Odometry
-from peers import BEST_EFFORT, Peer, header, nanoseconds, xyz
+from peers import BEST_EFFORT, LATCHED, Peer, header, nanoseconds, vector, xyz
 from processes import PATIENCE, Process
 from rclpy.qos import QoSProfile
+from sensor_msgs.msg import JointState
 
 SIMULATOR = "balance_controller.ros.body_sim"
 NEWEST = QoSProfile(depth=1, reliability=BEST_EFFORT.reliability)
@@ -21,7 +22,22 @@ class Run:
     def __init__(self, peer, node, simulator):
         self.peer, self.node, self.simulator = peer, node, simulator
         self.bases = peer.listen(Odometry, "odom", NEWEST)
+        self.polygons = peer.listen(PolygonStamped, "contact_polygon", NEWEST)
         peer.wait_until(lambda: self.bases, "odometry")
+
+    @property
+    def soles(self):
+        """The centres of those on the ground, left first."""
+        corners = [xyz(point) for point in self.polygons[-1].polygon.points]
+        return np.reshape(corners, (-1, 4, 3)).mean(axis=1)
+
+    def send(self, topic, places):
+        """Publish level poses once, and return the publisher."""
+        publisher = self.peer.publisher(PoseArray, topic, LATCHED)
+        self.peer.wait_until(publisher.get_subscription_count, "the subscription")
+        poses = [Pose(position=vector(Point, place)) for place in places]
+        publisher.publish(PoseArray(header=header(0, "odom"), poses=poses))
+        return publisher
 
     @property
     def position(self):
@@ -70,6 +86,31 @@ def run(tmp_path_factory):
         assert robot.stop() == 0
 
 
+def test_it_walks_on_the_footholds_of_a_topic(run):
+    assert run.rests()
+    left, right = run.soles
+    ahead = np.array([0.15, 0.0, 0.0])
+    footholds = [left + ahead, right + 2 * ahead, left + 2 * ahead]
+    run.send("footholds", footholds)
+    assert run.until(lambda: run.position[0] > left[0] + 0.2, 8.0)
+    assert run.rests()
+    assert run.soles == pytest.approx(np.array(footholds[:0:-1]), abs=0.03)
+
+
+def test_it_recovers_on_the_candidates_of_a_topic(run):
+    assert run.rests()
+    candidates = run.soles + np.array([0.2, 0.08, 0.0])  # where this push alone would not lead
+    publisher = run.send("foothold_candidates", candidates)
+    pushes = run.peer.publisher(Vector3, "push")
+    run.peer.wait_until(pushes.get_subscription_count, "the simulator")
+    run.until(lambda: False, 0.5)
+    pushes.publish(Vector3(x=0.6))
+    run.until(lambda: False, 1.0)
+    assert run.rests()
+    assert run.soles == pytest.approx(candidates, abs=0.03)
+    publisher.publish(PoseArray())
+
+
 @pytest.mark.parametrize("stamped", [False, True])
 def test_it_walks_on_either_twist_and_rests_after_silence(run, stamped):
     twist = Twist(linear=Vector3(x=0.3))
@@ -103,3 +144,10 @@ def test_without_a_robot_it_does_not_start(start):
     process = start(SIMULATOR)
     assert process.wait(PATIENCE) == 2
     assert "balancectl setup" in process.log
+
+
+def test_beside_another_robot_it_ends(start, peer, tmp_path):
+    peer.publisher(JointState, "joint_states")
+    process = start(SIMULATOR, *peer.ros_arguments, "-p", f"robot:={parameter_file(tmp_path)}")
+    assert process.wait(PATIENCE) == 1
+    assert "may be a real robot" in process.log

@@ -21,7 +21,8 @@ from balance_controller.sim.humanoid import Simulation
 
 _CLEARANCE = 0.04  # m under the soles as it hangs
 _WINCH = 0.06  # m/s
-_LOOK, _SETTLE = 0.2, 1.0  # s before each call of stand, and after the rope comes off
+_LOOK, _SETTLE = 0.2, 1.0  # s between calls of stand, and after the rope comes off
+_CALM, _LONGEST_SWING = 0.7, 3.0  # rad/s of the limp pelvis, and s to wait for that
 _REFUSALS = 25  # of stand; discovery, or a robot that still swings, may cause a few
 Script = Iterator[None]  # yields once for each step of the simulation
 
@@ -73,14 +74,24 @@ class Attendant:
             self.mode = deserialize_message(taken[0], String).data
 
     def _call_stand(self) -> Script:
+        yield from self._let_it_settle()
         for _ in range(_REFUSALS):
-            yield from self._pause(_LOOK)
             future = self.stand.call_async(Trigger.Request())
             self._wait(future)
             yield from self._until(future.done, False)
             if future.result().success:
                 return
+            yield from self._pause(_LOOK)
         raise ValueError(f"the controller refuses to stand: {future.result().message}")
+
+    def _let_it_settle(self) -> Script:
+        """The checks of `stand` take a robot that swings for one with wrong sensors."""
+        simulation = self._simulation
+        start = moved = simulation.time
+        while simulation.time < min(moved + _LOOK, start + _LONGEST_SWING):
+            if np.linalg.norm(simulation.data.qvel[3:6]) > _CALM:
+                moved = simulation.time
+            yield
 
     def _until(self, condition: Callable[[], bool], or_fail: bool) -> Script:
         while not condition():

@@ -40,11 +40,16 @@ BODY_NODE = Controller(
 
 _LONGEST_CALL = 10.0  # s of wall time for which lockstep waits on a service
 _LONGEST_START = 30.0  # simulated s from `stand` until the robot stands alone
+_STEPS_PER_CHECK = 50  # for another robot, once `stand` has been called
 _ARRIVED = 0.1  # m from the last foothold
 
 
 class BodySimulator(Simulator[BodySimOptions]):
-    """Sends what the robot's sensors would, over the link that its parameter file names."""
+    """Sends what the robot's sensors would, over the link that its parameter file names.
+
+    Attributes:
+        origin: The simulated time from which it has stood alone; infinite until then.
+    """
 
     controller = "body_controller"
 
@@ -67,7 +72,7 @@ class BodySimulator(Simulator[BodySimOptions]):
         self._attendant = Attendant(self, self.controller, simulation, self._wait_for_call)
         self._duties = self._attendant.script(options.call_stand)
         self._planned, self.script = self.script, []
-        self._origin = self._still_since = math.inf  # when it stood alone; when it came to rest
+        self.origin = self._still_since = math.inf
         self._random, self._heard = np.random.default_rng(options.seed), True
         self._frames = 0
         self._displays: list[Video | Viewer] = []
@@ -81,7 +86,7 @@ class BodySimulator(Simulator[BodySimOptions]):
         """As for any simulator, but the duration counts from when the robot stood alone."""
         options, now = self.options, self.elapsed
         rested = options.stop_at_rest and now - self._still_since > 2 * REST_DURATION
-        over = 0 < options.duration <= now - self._origin
+        over = 0 < options.duration <= now - self.origin
         return self._stopped or over or rested or self.robot.fallen
 
     @property
@@ -92,11 +97,13 @@ class BodySimulator(Simulator[BodySimOptions]):
 
     def step(self) -> Sample | None:
         """Take a step, and then do what the attendant would."""
+        if self.origin == math.inf or self._steps % _STEPS_PER_CHECK == 0:
+            self._port.check_alone()
         if (sample := super().step()) is None:
             return None
         self._attendant.listen()
         next(self._duties, None)
-        if self._origin == math.inf:
+        if self.origin == math.inf:
             self._await_start()
         elif np.linalg.norm(sample.observation.velocity) >= REST_SPEED or self._has_more():
             self._still_since = self.elapsed
@@ -116,7 +123,7 @@ class BodySimulator(Simulator[BodySimOptions]):
 
     def _await_start(self) -> None:
         if self._attendant.ready:
-            self._origin = self._still_since = now = self.elapsed
+            self.origin = self._still_since = now = self.elapsed
             self.script = [Push(round(now + at, 3), change) for at, change in self._planned]
             self.get_logger().info("The robot stands without the harness")
         elif self.options.call_stand and self.elapsed > _LONGEST_START:

@@ -14,7 +14,7 @@ from balance_controller._checks import Array
 from balance_controller.body import Robot
 from balance_controller.ros._body import topics
 from balance_controller.ros._body.wiring import FIELDS, Wiring
-from balance_controller.ros._node.topics import Inbox, Topic
+from balance_controller.ros._node.topics import Inbox, Topic, rivals
 
 _MILLISECOND = 1_000_000  # ns
 _MACHINE = 5  # Unitree's mode_machine of a G1 with 29 joints
@@ -24,7 +24,7 @@ class Port:
     """Like real drives, it holds a command for ever and applies no torque before the first."""
 
     def __init__(self, node: Node, robot: Robot, wiring: Wiring) -> None:
-        names = robot.joint_names
+        self._node, names = node, robot.joint_names
         self._values = np.zeros((len(FIELDS), len(names)))
         self._rows = [FIELDS.index(field) for field in wiring.fields]
         if len(wiring.fields) == 3:
@@ -58,6 +58,15 @@ class Port:
         return (
             None if self._unset else SimpleNamespace(**dict(zip(FIELDS, self._values, strict=True)))
         )
+
+    def check_alone(self) -> None:
+        """Raise ValueError if another robot's sensors are on these topics: it would obey too."""
+        for publisher in self._publishers:
+            if others := rivals(self._node, publisher):
+                raise ValueError(
+                    f"{', '.join(others)} also publishes {publisher.topic_name}, and may be a real "
+                    "robot; give the simulation a ROS_DOMAIN_ID of its own"
+                )
 
     def messages(self, stamp: int, sensed: Mapping[str, Array]) -> list[tuple[Publisher, bytes]]:
         """Return what to publish for one reading. The last message brings the tick."""
