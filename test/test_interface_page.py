@@ -6,13 +6,16 @@ from pathlib import Path
 import pytest
 
 pytest.importorskip("rclpy")
+pytest.importorskip("pinocchio")
 
 from balance_controller._wire.cdr import MAX_NAME
 from balance_controller._wire.inputs import MAX_POSES
+from balance_controller.body.model import BodyOptions
 from balance_controller.contact import MAX_POINTS
 from balance_controller.control import Settings, Status
-from balance_controller.parameters import NodeOptions, declarations
+from balance_controller.parameters import LinkOptions, NodeOptions, declarations
 from balance_controller.ros._balance import topics
+from balance_controller.ros._body import topics as body_topics
 
 PAGE = Path(__file__).parents[1] / "docs" / "interface.md"
 MEANINGS = {
@@ -38,15 +41,19 @@ def topic_table(declared):
     return table(["Topic", "Type", "Content"], rows)
 
 
-def parameter_table(owner):
+def parameter_table(*owners, without=()):
     def allowed(declared):
         if declared.bounds:
             return f"{declared.bounds[0]:g} to {declared.bounds[1]:g} {declared.unit}".rstrip()
+        if isinstance(declared.default, str) and not declared.choices:
+            return "any text"
         return ", ".join(f"`{choice}`" for choice in declared.choices or ("true", "false"))
 
     rows = [
         (f"`{name}`", f"`{str(d.default).lower()}`", allowed(d), d.description)
+        for owner in owners
         for name, d in declarations(owner).items()
+        if name not in without
     ]
     return table(["Parameter", "Default", "Allowed", "Meaning"], rows)
 
@@ -72,6 +79,14 @@ def regenerated(page):
         ),
         "settings": parameter_table(Settings),
         "options": parameter_table(NodeOptions),
+        "body inputs": topic_table(body_topics.INPUTS),
+        "body outputs": topic_table(body_topics.OUTPUTS),
+        "body services": table(
+            ["Service", "Effect"], [(f"`~/{n}`", text) for n, text in body_topics.SERVICES.items()]
+        ),
+        "body options": parameter_table(
+            LinkOptions, BodyOptions, without=declarations(NodeOptions)
+        ),
     }
     for name, text in tables.items():
         pattern = rf"(?<=<!-- generated: {name} -->\n)(\|.*\n)*"
