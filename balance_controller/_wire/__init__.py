@@ -28,6 +28,7 @@ from balance_controller._wire.joints import (
     encode_imu,
 )
 from balance_controller._wire.outputs import (
+    command_fields,
     decode_command,
     encode_array,
     encode_command,
@@ -47,6 +48,7 @@ __all__ = [
     "LowState",
     "Sensors",
     "applied_effort",
+    "command_fields",
     "decode_clock",
     "decode_cloud",
     "decode_command",

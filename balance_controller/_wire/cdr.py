@@ -51,15 +51,21 @@ class Reader:
 
     def name(self) -> str:
         """Read a short string."""
-        size = self.count()
-        if size > MAX_NAME + 1:
-            raise ValueError(f"a name has {size - 1} bytes; the limit is {MAX_NAME}")
-        return self.block(size).partition(b"\0")[0].decode(errors="replace")
+        return self._name(self.read("I", 4)[0])
 
     def header(self) -> tuple[int, str]:
         """Read a std_msgs/Header: the stamp in nanoseconds, and the frame."""
-        seconds, nanoseconds = self.read("iI", 4)
-        return seconds * SECOND + nanoseconds, self.name()
+        seconds, nanoseconds, size = self.read("iII", 4)
+        return seconds * SECOND + nanoseconds, self._name(size)
+
+    def _name(self, size: int) -> str:
+        if size > MAX_NAME + 1:
+            raise ValueError(f"a name has {size - 1} bytes; the limit is {MAX_NAME}")
+        start = self.offset
+        self.offset += size
+        if self.offset > len(self._data):
+            raise ValueError(_CUT_SHORT)
+        return self._data[start : self.offset].partition(b"\0")[0].decode("utf-8", "replace")
 
 
 @functools.lru_cache(maxsize=32)

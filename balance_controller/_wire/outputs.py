@@ -24,10 +24,13 @@ class StampedCommand(NamedTuple):
 
 def encode_command(command: Command, stamp: int, frame: str, compute_time: float) -> bytes:
     """Return a balance_controller/BalanceCommand."""
-    return pack_stamped(
-        stamp,
-        frame,
-        command.status,
+    return pack_stamped(stamp, frame, *command_fields(command, compute_time), octets=1)
+
+
+def command_fields(command: Command, compute_time: float) -> tuple[float, ...]:
+    """Return the numbers of a BalanceCommand after its header."""
+    return (
+        int(command.status),
         command.stiffness,
         *command.cop.tolist(),
         *command.com.tolist(),
@@ -36,7 +39,6 @@ def encode_command(command: Command, stamp: int, frame: str, compute_time: float
         command.capture_margin,
         command.state_age,
         compute_time,
-        octets=1,
     )
 
 

@@ -12,8 +12,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from balance_controller._checks import Array
-from balance_controller._wire import SECOND, decode_command, decode_target
-from balance_controller.control import Status
+from balance_controller._wire import (
+    SECOND,
+    command_fields,
+    decode_command,
+    decode_target,
+    pack_stamped,
+)
+from balance_controller.control import Command, Status
 
 # Places in Sample.fields, which are those of BalanceCommand after its header.
 STATUS, STIFFNESS, MARGIN, STATE_AGE, COMPUTE_TIME = 0, 1, 12, 13, 14
@@ -36,7 +42,16 @@ class Sample:
     stamp: int
     frame: str
     fields: tuple[float, ...]
-    reason: str
+    reason: str = ""
+
+    def encode(self) -> bytes:
+        """Return the BalanceCommand."""
+        return pack_stamped(self.stamp, self.frame, *self.fields, octets=1)
+
+
+def sample_of(command: Command, stamp: int, frame: str) -> Sample:
+    """Return a replayed command. A compute time of zero keeps it the same from run to run."""
+    return Sample(stamp, frame, command_fields(command, 0.0), command.reason)
 
 
 def stamp_of(data: bytes) -> int:
@@ -54,14 +69,14 @@ def tick_of(data: bytes) -> int:
     return int.from_bytes(data[16:20], "little") * SECOND // 1000
 
 
-def read_sample(data: bytes, reason: str = "") -> Sample:
+def read_sample(data: bytes) -> Sample:
     """Read a BalanceCommand. Raise ValueError if it is malformed."""
     name_end = 16 + int.from_bytes(data[12:16], "big" if data[1:2] == b"\0" else "little")
     layout, frame = _layout(data[:2], data[12:name_end], len(data))
     values = layout.unpack_from(data)
     if values[2] not in _STATUSES:
         raise ValueError(f"{values[2]} is no status")
-    return Sample(values[0] * SECOND + values[1], frame, values[2:], reason)
+    return Sample(values[0] * SECOND + values[1], frame, values[2:])
 
 
 def read_states(messages: list[bytes]) -> tuple[Array, NDArray[np.int64]]:

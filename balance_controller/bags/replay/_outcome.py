@@ -67,7 +67,6 @@ class Outcome:
     """One step, with the command to show for it and the recorded one to compare that with.
 
     Attributes:
-        data: The command in CDR, if it was computed here.
         state: The newest CoM state in CDR; empty before the first.
         warning: Why that state, though well formed, looks wrong; or nothing.
         changes: The changes of parameters that precede the tick, if any do.
@@ -78,7 +77,6 @@ class Outcome:
     command: Sample | None = None
     recorded: Sample | None = None
     contact: Contact | None = None
-    data: bytes = b""
     state: bytes = b""
     warning: str = ""
     changes: Changes | None = None

@@ -22,6 +22,7 @@ from balance_controller.bags.formats.sample import (
     Sample,
     read_mode,
     read_sample,
+    sample_of,
 )
 from balance_controller.bags.replay._clock import Tick
 from balance_controller.bags.replay._events import LiveParameters, values_of
@@ -174,13 +175,11 @@ class RawSession(Replay):
         command.state_age = (now - sensors.heard) / SECOND
         if items[-1].topic.type == msgs.LOW_STATE:  # its own time counts from the robot's boot
             now = items[-1].received
-        data = _wire.encode_command(command, now, frame, 0.0)
         com = (*estimate.com.tolist(), *_LEVEL, *estimate.com_velocity.tolist(), *_STILL)
         return Outcome(
             Step(items, Tick(now, items[-1].received), self._elapsed),
-            read_sample(data, command.reason),
+            sample_of(command, now, frame),
             contact=self._contact(estimate.support),
-            data=data,
             state=_wire.encode_odometry(now, frame, "com", com),
             changes=Changes(changes, self._settings, self._settings) if changes else None,
             body=Body(

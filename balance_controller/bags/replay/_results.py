@@ -35,6 +35,6 @@ def recorded(session: Replay, folder: Path) -> Generator[Outcome, None, None]:
                     write(_ESTIMATED_CONTACT, msgs.POLYGON, tick.received, polygon)
                 if outcome.body:
                     write(_ESTIMATED_STATE, msgs.STATE, tick.received, outcome.state)
-                write(REPLAYED_COMMAND, msgs.COMMAND, tick.received, outcome.data)
+                write(REPLAYED_COMMAND, msgs.COMMAND, tick.received, command.encode())
                 table.add(outcome)
             yield outcome

@@ -10,7 +10,7 @@ from balance_controller import _wire
 from balance_controller._wire import SECOND
 from balance_controller.bags import load_settings
 from balance_controller.bags.formats import Bag, msgs
-from balance_controller.bags.formats.sample import STATUS, Sample, read_sample, stamp_of
+from balance_controller.bags.formats.sample import STATUS, Sample, read_sample, sample_of, stamp_of
 from balance_controller.bags.replay._clock import choose_clock
 from balance_controller.bags.replay._events import LiveParameters, values_of
 from balance_controller.bags.replay._outcome import (
@@ -97,7 +97,7 @@ class Session(Replay):
             (msgs.STATE, _wire.feed_state),
         )
         own_ticks = self.computes and self.clock == "commands"
-        command, recorded, data, state = None, None, b"", b""
+        command, recorded, state = None, None, b""
         progress = self.choices.progress
         for step in in_bursts(
             steps(self.bag, self.topics, self.clock, self._period, progress=progress)
@@ -117,9 +117,7 @@ class Session(Replay):
                 continue
             new = supervisor.tick(tick.time)
             if self.computes:
-                # A compute time of zero keeps the output the same from run to run.
-                data = _wire.encode_command(new, tick.time, supervisor.frame, 0.0)
-                command = read_sample(data, new.reason)
+                command = sample_of(new, tick.time, supervisor.frame)
                 recorded = tick.command or recorded
             else:  # the message lacks the cause, which the same inputs give again
                 command = tick.command
@@ -128,7 +126,7 @@ class Session(Replay):
             for notice in supervisor.take_notices():
                 self.notice(step.elapsed, notice)
             contact, warning = supervisor.contact, supervisor.warning
-            yield Outcome(step, command, recorded, contact, data, state, warning, changes)
+            yield Outcome(step, command, recorded, contact, state, warning, changes)
         if command is None:
             raise ValueError(
                 f"{self.bag.path} has nothing readable to tick at; " + "; ".join(self.bag.notes)
