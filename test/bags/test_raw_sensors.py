@@ -14,6 +14,8 @@ pytest.importorskip("pinocchio")
 from body_logs import PUSH_TIME, Log, mode_message, stiff, weakened
 from recordings import MS, START, files, parameter_event, table
 from rosbags import rosbag2
+from rosbags.typesys import Stores, get_types_from_msg, get_typestore
+from unitree_package import MESSAGES
 
 from balance_controller import _wire
 from balance_controller.bags.formats import msgs
@@ -109,19 +111,36 @@ def test_the_recorders_order_and_clock_change_nothing(replay, toppled):
     np.testing.assert_allclose(estimate, estimated(toppled, 300), atol=1e-4)
 
 
-def test_lowstate_serves_as_joints_and_imu_do(toppled, tmp_path):
-    names = toppled.robot.joint_names
-    codec, joints = _wire.LowCodec(names), _wire.JointDecoder(names)
+def low_states(log, ticks, ticking):
+    """Return a type store of Unitree's messages, and the log as rosbags serializes it with that."""
+    store = get_typestore(Stores.EMPTY)
+    for name, fields in MESSAGES.items():
+        store.register(get_types_from_msg(fields.replace(", ", "\n"), f"unitree_hg/msg/{name}"))
+    joints, messages = _wire.JointDecoder(_wire.G1_JOINTS), []
+    for tick in range(ticks):
+        (*_, angles), (*_, imu) = log.rows[2 * tick : 2 * tick + 2]
+        state = store.deserialize_cdr(b"\0\1".ljust(2092, b"\0"), msgs.LOW_STATE)
+        for motor, values in zip(state.motor_state, joints.decode(angles).values.T, strict=False):
+            motor.q, motor.dq, motor.tau_est = values
+        values, own = np.float32(_wire.decode_imu(imu)[2]), state.imu_state
+        own.quaternion, own.gyroscope, own.accelerometer = np.split(values, [4, 7])
+        own.quaternion, state.tick = np.roll(own.quaternion, 1), (2 * tick + 5) * ticking
+        messages.append(store.serialize_cdr(state, msgs.LOW_STATE))
+    return store, messages
+
+
+@pytest.mark.parametrize("ticking", [True, False], ids=["a robot", "Unitree's simulator"])
+def test_lowstate_serves_as_joints_and_imu_do(toppled, tmp_path, ticking):
+    store, messages = low_states(toppled, 300, ticking)
     with rosbag2.Writer(tmp_path / "low", version=8) as writer:
-        topic = writer.add_connection(
-            "/lowstate", msgs.LOW_STATE, msgdef="uint8 x", rihs01="RIHS01_0"
+        slow, fast = (
+            writer.add_connection(name, msgs.LOW_STATE, typestore=store)
+            for name in ("/lf/lowstate", "/lowstate")
         )
-        for tick in range(300):
-            (time, _, _, angles), (*_, imu) = toppled.rows[2 * tick : 2 * tick + 2]
-            state = _wire.LowState(
-                2 * tick + 5, 5, False, joints.decode(angles).values, _wire.decode_imu(imu)[2]
-            )
-            writer.write(topic, time + tick % 3 * 300_000, codec.encode_state(state))
+        for tick, data in enumerate(messages):
+            time = START + 2 * MS * tick + tick % 3 * 300_000 * ticking
+            for topic in (fast,) if tick % 25 else (slow, fast):
+                writer.write(topic, time, data)
     _, robot = toppled.save(tmp_path, toppled.rows[:2])
     assert main(["replay", str(tmp_path / "low"), robot, "--output", str(tmp_path / "out")]) == 0
     estimate = columns(table(tmp_path / "out"), ESTIMATE)
@@ -156,12 +175,13 @@ def frozen_imu(time, readings, kept={}):  # noqa: B006
     ("log", "advice"),
     [
         (lambda: Log((0.9, 0, 0), changes={"max_steps": 0}), "raise max_steps"),
+        (lambda: Log((2.6, 1.5, 0)), "push less"),
         (lambda: Log((0.9, 0, 0), faults={"friction": 0.05}), "lower friction"),
         (lambda: Log(changes=weakened("knee", 0.02), controller=stiff), r"unload \w+_knee_joint"),
         (lambda: Log(sense=lambda t, seen: None if 0.5 < t < 0.8 else seen), "look at the load"),
         (lambda: Log(sense=frozen_imu, duration=1.0, outputs=True), "check the sensors"),
     ],
-    ids=["no steps", "ice", "weak knees", "a silence", "a frozen IMU"],
+    ids=["no steps", "too large", "ice", "weak knees", "a silence", "a frozen IMU"],
 )
 def test_a_bodys_fall_is_blamed_on_its_cause(replay, log, advice):
     printed = replay(log().run())[1]

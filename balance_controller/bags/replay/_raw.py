@@ -92,6 +92,15 @@ class RawSession(Replay):
         return self._live.current.settings
 
     def outcomes(self) -> Iterator[Outcome]:
+        for outcome in in_bursts(self._ticks()):
+            if outcome.body and outcome.command:
+                estimate, command = outcome.body.estimate, outcome.command
+                com = (*estimate.com.tolist(), *_LEVEL, *estimate.com_velocity.tolist(), *_STILL)
+                outcome.state = _wire.encode_odometry(command.stamp, command.frame, "com", com)
+                outcome.contact = self._contact(estimate.support)
+            yield outcome
+
+    def _ticks(self) -> Iterator[Outcome]:
         topics, outcome, last = self.topics, None, None
         wanted = [*topics.inputs.values(), *topics.orders, *filter(None, [topics.recorded])]
         items: list[Item] = []
@@ -175,12 +184,9 @@ class RawSession(Replay):
         command.state_age = (now - sensors.heard) / SECOND
         if items[-1].topic.type == msgs.LOW_STATE:  # its own time counts from the robot's boot
             now = items[-1].received
-        com = (*estimate.com.tolist(), *_LEVEL, *estimate.com_velocity.tolist(), *_STILL)
         return Outcome(
             Step(items, Tick(now, items[-1].received), self._elapsed),
             sample_of(command, now, frame),
-            contact=self._contact(estimate.support),
-            state=_wire.encode_odometry(now, frame, "com", com),
             changes=Changes(changes, self._settings, self._settings) if changes else None,
             body=Body(
                 controller.mode.name,

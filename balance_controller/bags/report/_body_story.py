@@ -21,6 +21,7 @@ _TOPPLING = 0.25  # s before a fall in which every limit is reached, and none is
 _LASTING = 0.03  # s at a limit or sliding, in all; an impact does either for less
 _GIVING_WAY = 0.1  # s at a limit that make one stretch of it
 _OUTSIDE = 0.02  # m of the capture point beyond the soles: more than its noise
+_AT_ONCE = 0.02  # s after a push in which the want of a plan is the push's own doing
 _SINKING = 0.95  # of height_min
 _LONG_GAP = 0.03  # s between two readings
 _HEADINGS = ("forwards", "to the left", "backwards", "to the right")
@@ -49,8 +50,9 @@ def tell_body(findings: Findings, clip: Batch, time: float) -> Story:
     until = ticks["time"][-1] if fall is None else end
     landings = [mark for mark in findings.steps.touchdowns if since < mark.time <= (fall or until)]
     limits = [each for each in _limits(findings, clip, since, push) if each.time <= until]
-    limits.sort(key=lambda limit: limit.time)
-    if fall is not None and landings:
+    hopeless = list(_hopeless(findings, ticks, push)) if push else []
+    limits = sorted(limits + hopeless, key=lambda limit: limit.time)
+    if fall is not None and landings and not hopeless:
         limits += _short_step(clip, landings[-1])
     sentences += [reached(limits)] if limits else []
     sentences.append(_steps(landings))
@@ -59,7 +61,7 @@ def tell_body(findings: Findings, clip: Batch, time: float) -> Story:
     sentences.append(f"The robot fell at {fall:.2f} s.")
     # The CoP is at the edge before any step, so after one it is the next limit that counts.
     stepped = landings and findings.body and findings.body.robot.options.max_steps
-    blamed = faults + [limit for limit in limits if limit.kind != "CoP" or not stepped]
+    blamed = faults + hopeless + [limit for limit in limits if limit.kind != "CoP" or not stepped]
     if not blamed or not (push or faults or blamed[0].kind in ("torque", "friction")):
         return Story([*sentences, "The data cannot tell what brought it down."])
     return advised(sentences, blamed[0])
@@ -131,7 +133,10 @@ def _limits(findings: Findings, clip: Batch, since: float, push: Push | None) ->
         advice = f"Unload {name}: stand taller, carry less, or check its limit in the robot's file."
         yield Cause("torque", found[1], f"the torque of {name} ({limit:.3g} N m)", advice)
     if found := _lasting(ticks, ticks["slipping"], since):
-        advice = f"Lower friction, now {settings.friction:g}, to that of the floor."
+        advice = (
+            f"Lower friction, now {settings.friction:g}, if the floor grips less than that; "
+            "else the push is too large."
+        )
         yield Cause("friction", found[1], f"friction (the {SIDES[found[0]]} foot slid)", advice)
     if found := _lasting(ticks, (_beyond(clip) > _OUTSIDE)[:, None], since):
         advice = "Step sooner; if the robot was free to step, this push is beyond it."
@@ -143,6 +148,15 @@ def _limits(findings: Findings, clip: Batch, since: float, push: Push | None) ->
         yield Cause(
             "height", ticks["time"][row], words, "Check mass, and the strength of the knees."
         )
+
+
+def _hopeless(findings: Findings, ticks: Columns, push: Push) -> Iterator[Cause]:
+    """Yield the reach, if the push itself left no plan. What slides or saturates is its effect."""
+    assert findings.body
+    found = _lasting(ticks, (ticks["status"] == Status.NOT_CAPTURABLE)[:, None], push.start)
+    if found and found[1] <= push.end + _AT_ONCE and findings.body.robot.options.max_steps:
+        advice = "Push less, or check max_steps and the joints' limits in the robot's file."
+        yield Cause("reach", found[1], "the reach (no steps could bring it to rest)", advice)
 
 
 def _short_step(clip: Batch, landing: Mark) -> Iterator[Cause]:

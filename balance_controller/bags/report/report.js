@@ -146,7 +146,12 @@ const BODY_PANELS = [
     traces: curve("torque", "measured", COLOURS.other),
     levels: [level([100], "limit")],
   },
-  { title: "Joints that saturate", traces: spells(), yaxis: named(data.joints) },
+  {
+    title: "Joints that saturate",
+    traces: spells(),
+    yaxis: named(data.joints),
+    minHeight: `${60 + 14 * data.joints.length}px`,
+  },
 ];
 
 const PANELS = [
@@ -162,7 +167,7 @@ const PANELS = [
   {
     title: "Capture margin (m)",
     traces: command("margin", "margin", COLOURS.capture),
-    levels: [level([0], "step needed")],
+    levels: [level([0], "mode" in curves ? "no way to rest" : "step needed")],
   },
   along("x"),
   along("y"),
@@ -293,6 +298,7 @@ function fitted(panel) {
 const plots = PANELS.map((panel) => {
   const heading = Object.assign(document.createElement("h3"), { textContent: panel.title });
   const plot = Object.assign(document.createElement("div"), { className: "panel" });
+  plot.style.minHeight = panel.minHeight ?? "";
   document.getElementById("panels").append(heading, plot);
   const axes = {
     margin: { l: data.joints.length ? 170 : 110, r: 10, t: 24, b: 24 },
