@@ -188,6 +188,50 @@ def test_a_bodys_fall_is_blamed_on_its_cause(replay, log, advice):
     assert re.search(f"What to try: {advice}", printed), printed
 
 
+def test_a_fall_after_a_stop_by_hand_is_not_blamed_on_the_sensors(replay):
+    def stopped(robot):
+        controller = BodyController(robot)
+
+        def step(time, **readings):
+            if time > 0.3:
+                controller.stop()
+            return controller.step(time, **readings)
+
+        return step
+
+    log = Log(controller=stopped).run()
+    rows = [*log.rows, (START + 301 * MS, *mode_message("DAMPING: the remote's Select button"))]
+    printed = replay(log, sorted(rows, key=lambda row: row[0]))[1]
+    assert "the robot fell at" in printed
+    assert "What to try: hold the robot" in printed, printed
+
+
+@pytest.mark.parametrize(
+    ("spoil", "cause"),
+    [
+        (lambda q, w, a: (np.roll(q, 1), w, a), "looks like wxyz"),
+        (lambda q, w, a: (q, w, a / 9.81), "looks like g"),
+        (lambda q, w, a: (0 * q, w, a), "no unit quaternion"),
+    ],
+)
+def test_a_wrong_imu_is_named_and_is_no_fall(replay, toppled, spoil, cause):
+    rows = toppled.rows[:600]
+    for index in range(1, 600, 2):
+        time, *head, data = rows[index]
+        values = spoil(*np.split(_wire.decode_imu(data)[2], [4, 7]))
+        rows[index] = (time, *head, _wire.encode_imu(time, "imu", *values))
+    printed = replay(toppled, rows)[1]
+    assert cause in printed.splitlines()[0]
+    assert "fell at" not in printed
+    assert "cannot tell whether the robot fell" in printed
+
+
+@pytest.mark.parametrize(("period", "noted"), [(4, False), (10, True)])
+def test_a_slow_imu_is_pointed_out(replay, toppled, period, noted):
+    rows = [row for row in toppled.rows[:600] if row[1] != "/imu" or not row[0] % (period * MS)]
+    assert ("/imu comes at 100 Hz" in replay(toppled, rows)[1]) == noted
+
+
 def test_what_is_missing_is_named(toppled, tmp_path, capsys):
     others = _wire.JointEncoder(["wheel"]).encode(START, [0], [0], [0])
     rows = [(START, "/joint_states", msgs.JOINTS, others), toppled.rows[1]]

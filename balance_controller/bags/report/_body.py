@@ -39,6 +39,7 @@ class BodyFindings:
         self.spells: collections.deque[list[float]] = collections.deque(maxlen=MAX_MARKS)
         self.seconds, self.peak = np.zeros((2, len(robot.joint_names)))
         self.first = np.full(len(robot.joint_names), np.inf)
+        self._legs = np.isin(range(len(self.peak)), [foot.joints for foot in robot.feet])
         self._count = 0  # of the controller's steps
         self._loaded = [-np.inf, -np.inf]  # when each foot last was,
         self._places = np.full((2, 2), np.inf)  # and where
@@ -68,7 +69,7 @@ class BodyFindings:
         return curves, {
             "height": height,
             "beside": np.linalg.norm(com[:, None, :2] - soles[:, :, :2], axis=2).min(axis=1),
-            "saturated": shares >= SATURATED,
+            "saturated": (shares >= SATURATED) & self._legs,  # arms swing at their limits by design
             "slipping": slipping & contacts,
             "soles": soles,
             # Added to the velocity, the momentum about the floor, which limbs cannot change.

@@ -25,7 +25,9 @@ _AT_ONCE = 0.02  # s after a push in which the want of a plan is the push's own 
 _SINKING = 0.95  # of height_min
 _LONG_GAP = 0.03  # s between two readings
 _HEADINGS = ("forwards", "to the left", "backwards", "to the right")
-_LATE, _NO_FAULT = ("stale", "no new reading"), ("has fallen", "told to stop")
+# Words in the reason of a stop.
+_LATE, _FALLEN = ("stale", "no new reading"), "has fallen"
+_BY_HAND = ("told to stop", "stop was requested", "Select button", "was deactivated")
 
 
 def tell_body(findings: Findings, clip: Batch, time: float) -> Story:
@@ -43,9 +45,11 @@ def tell_body(findings: Findings, clip: Batch, time: float) -> Story:
     sentences = [pushed(push, _heading(ticks, push)) if push else "No push shows in the data."]
     faults = sorted(_faults(findings, ticks, since - _WITHOUT_PUSH, time), key=lambda f: f.time)
     sentences += [f"At {fault.time:.2f} s, {fault.words}." for fault in faults[:2]]
+    if faults and faults[0].kind == "wrong input" and not (push and push.start < faults[0].time):
+        sentences = [f"At {faults[0].time:.2f} s, {faults[0].words}."]
+        sentences.append("From then on the estimate cannot tell whether the robot fell.")
+        return advised(sentences, faults[0])._replace(blind=True)
     if fall is None and not push:
-        if faults and faults[0].kind == "wrong input":
-            sentences.append("From then on the estimate cannot tell whether the robot fell.")
         return advised(sentences, faults[0]) if faults else Story(sentences)
     until = ticks["time"][-1] if fall is None else end
     landings = [mark for mark in findings.steps.touchdowns if since < mark.time <= (fall or until)]
@@ -85,7 +89,7 @@ def _faults(findings: Findings, ticks: Columns, since: float, until: float) -> I
         yield Cause("late input", times[row], words, CHECK_TIMING)
     # The replayed controller tells of the sensors only: nothing obeyed its commands.
     for time, kind, reason in findings.reasons():
-        stop = reason.startswith("DAMPING: ") and not any(words in reason for words in _NO_FAULT)
+        stop = reason.startswith("DAMPING: ") and _FALLEN not in reason
         stop &= kind == "Recorded mode" or (kind == "Mode" and not findings.recorded_mode)
         if (
             stop or kind in (Status.STALE.name, Status.INVALID_INPUT.name)
@@ -100,6 +104,9 @@ def _faults(findings: Findings, ticks: Columns, since: float, until: float) -> I
             words = f"{stopped}: {reason.removeprefix('DAMPING: ')}" if stop else reason
             if any(words in reason for words in _LATE):
                 yield Cause("late input", time, words, CHECK_TIMING)
+            elif any(words in reason for words in _BY_HAND):
+                if findings.incidents.fall is not None:
+                    yield Cause("stop", time, words, "Hold the robot before it is stopped.")
             else:
                 yield Cause("wrong input", time, words, "Check the sensors and the robot's file.")
             return

@@ -24,6 +24,7 @@ from balance_controller.control import Status
 MAX_CHANGES = 200
 MODES = ("IDLE", "POSING", "HANGING", "BALANCING", "DAMPING")  # of body.Mode, which needs Pinocchio
 _BATCH = 2048
+_SLOW_IMU = 150.0  # Hz: well under the least rate of the controller
 _NO_REASON = {
     Status.OK: "in control",
     Status.WAITING: "an input has not arrived yet",
@@ -125,6 +126,12 @@ class Findings:
                     f"the recorded commands set the ticks, at {rate:.0f} Hz, but control_rate is "
                     f"{session.settings.control_rate:g} Hz (see --clock)"
                 )
+        imu = session.topics.inputs.get(msgs.IMU)
+        if imu and 0 < self.gaps[imu].count < _SLOW_IMU * self.duration:
+            session.bag.note(
+                f"{imu.name} comes at {self.gaps[imu].count / self.duration:.0f} Hz, so the "
+                "estimate of a push or an impact is coarse; record it at 200 Hz or more"
+            )
 
     def reasons(self) -> list[Change]:
         """Return the first changes, and the last ones before the fall or the end."""

@@ -22,27 +22,27 @@ from balance_controller.bags.report._findings import Findings
 from balance_controller.bags.report._plots import plot_data
 from balance_controller.bags.report._thinning import DETAIL
 from balance_controller.bags.report._verdict import Gaps, Peak, Verdict
+from balance_controller.bags.report._words import Story
 from balance_controller.control import Settings, Status
 from balance_controller.parameters import declarations
 
 _ROUNDING = 0.01  # in 1/s² and in mm
 
 
-def summary(findings: Findings, story: Sequence[str]) -> str:
+def summary(findings: Findings, story: Story) -> str:
     """Return the headline, the story and the notes."""
-    lines = [
-        f"{findings.thinner.count} ticks in {findings.duration:.3f} s. {_headline(findings)[1]}"
-    ]
-    lines += story
+    headline = _headline(findings, story)[1]
+    lines = [f"{findings.thinner.count} ticks in {findings.duration:.3f} s. {headline}"]
+    lines += story.sentences
     lines += [_comparison(findings)] if findings.session.compares else []
     lines += [f"Note: {note}" for note in findings.session.bag.notes]
     return "\n".join("".join(c if c.isprintable() else "?" for c in line) for line in lines)
 
 
-def render(findings: Findings, story: Sequence[str]) -> str:
+def render(findings: Findings, story: Story) -> str:
     """Return the whole page."""
     session, assets = findings.session, resources.files(__package__)
-    tone, headline = _headline(findings)
+    tone, headline = _headline(findings, story)
     changes = [(f"{c.time:.3f} s", c.kind, c.reason) for c in findings.changes]
     if findings.change_count > len(changes):
         changes.append(("", f"and {findings.change_count - len(changes)} more", ""))
@@ -56,7 +56,7 @@ def render(findings: Findings, story: Sequence[str]) -> str:
         origin=escape(_origin(findings)),
         tone=tone,
         headline=escape("Replayed: " * (session.compares and not findings.body) + headline),
-        story="".join(f"<li>{escape(sentence)}</li>" for sentence in story),
+        story="".join(f"<li>{escape(sentence)}</li>" for sentence in story.sentences),
         comparison=escape(_comparison(findings) if session.compares else ""),
         notes="".join(f"<li>{escape(note)}</li>" for note in session.bag.notes),
         verdict=_verdict_table(findings),
@@ -81,10 +81,10 @@ def _name(path: Path) -> str:
     return f"{path.parent.name}/bag" if path.name == "bag" else path.name
 
 
-def _headline(findings: Findings) -> tuple[str, str]:
+def _headline(findings: Findings, story: Story) -> tuple[str, str]:
     """Return the class of the verdict, and its sentence."""
     if findings.body:
-        return _body_headline(findings)
+        return _body_headline(findings, story)
     verdict = findings.verdict
     if verdict.first_loss is not None:
         last = findings.last_status
@@ -106,9 +106,9 @@ def _headline(findings: Findings) -> tuple[str, str]:
     )
 
 
-def _body_headline(findings: Findings) -> tuple[str, str]:
+def _body_headline(findings: Findings, story: Story) -> tuple[str, str]:
     """Speak of the recorded robot: nothing obeyed the commands of the replay."""
-    if findings.incidents.fall is not None:
+    if findings.incidents.fall is not None and not story.blind:
         return "bad", f"By the estimate, the robot fell at {findings.incidents.fall:.3f} s."
     kind = "Recorded mode" if findings.recorded_mode else "Mode"
     for time, name, reason in findings.reasons():
@@ -117,6 +117,8 @@ def _body_headline(findings: Findings) -> tuple[str, str]:
                 "The controller stopped" if findings.recorded_mode else "This controller would stop"
             )
             return "mixed", f"{who} at {time:.3f} s: {reason.removeprefix('DAMPING: ')}."
+    if story.blind:
+        return "mixed", "A sensor looks wrong."
     return "good", "By the estimate, the robot stayed up."
 
 

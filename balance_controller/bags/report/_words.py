@@ -14,10 +14,14 @@ _MINOR = 0.25  # of a push: a smaller part is not named
 
 
 class Story(NamedTuple):
-    """The sentences, and the kind of the cause that they blame; "" for none."""
+    """The sentences, and the kind of the cause that they blame; "" for none.
+
+    `blind` says that a wrong sensor spoilt the estimate, so that a fall in it may be none.
+    """
 
     sentences: list[str]
     cause: str = ""
+    blind: bool = False
 
 
 def pushed(push: Push, heading: str = "") -> str:

@@ -70,6 +70,6 @@ def _write_page(session: Replay, outcomes: Iterable[Outcome], page: Path) -> str
     for outcome in in_bursts(outcomes):
         findings.add(outcome)
     findings.finish()
-    story = tell(findings).sentences
+    story = tell(findings)
     page.write_text(render(findings, story), encoding="utf-8", errors="replace")
     return summary(findings, story)
