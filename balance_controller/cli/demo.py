@@ -82,7 +82,7 @@ def run(arguments: argparse.Namespace) -> int:
         history = run_closed_loop(make, config, output / _LOG, record, demo.controller)
     history, summary = demo.outcome(history)
     _print(summary)
-    _save(history, settings, output, files)
+    _save(history, settings, _title(summary), output, files)
     if arguments.video:
         files["Video"] = str(arguments.video)
     _print(files)
@@ -158,11 +158,18 @@ def _optional(heading: str, files: dict[str, str]) -> Iterator[None]:
         files[heading] = f"none: needs the Python module '{error.name}'"
 
 
-def _save(history: "History", settings: "Settings", output: Path, files: dict[str, str]) -> None:
+def _title(summary: dict[str, str]) -> str:
+    details = [f"{name}: {summary[name]}" for name in ("Pushed", "Footholds") if name in summary]
+    return ". ".join([summary["Result"].capitalize(), *details])
+
+
+def _save(
+    history: "History", settings: "Settings", title: str, output: Path, files: dict[str, str]
+) -> None:
     with _optional("Plot", files):
         from balance_controller.sim.plot import save_plot
 
-        save_plot(history, settings, output / _PLOT)
+        save_plot(history, settings, title, output / _PLOT)
         files["Plot"] = str(output / _PLOT)
     if (output / _BAG).exists():
         with _optional("Report", files):

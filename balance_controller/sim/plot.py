@@ -15,7 +15,7 @@ from balance_controller.sim._history import History
 _COM, _COP, _FOOT, _ALARM = (COLOURS[name] for name in ("com", "cop", "contact", "limit"))
 
 
-def save_plot(history: History, settings: Settings, path: Path) -> None:
+def save_plot(history: History, settings: Settings, title: str, path: Path) -> None:
     """Draw the CoM, the CoP and the contact from above, and the same and λ against time."""
     times, com = history.times, history.positions
     cop, stiffness = np.full_like(com, np.nan), np.full_like(times, np.nan)
@@ -27,8 +27,7 @@ def save_plot(history: History, settings: Settings, path: Path) -> None:
 
     figure = Figure(figsize=(11, 6.5), layout="constrained")
     axes = figure.subplot_mosaic([["above", name] for name in ("x", "y", "z", "λ")])
-    summary = history.summary()
-    figure.suptitle(f"{summary['Result'].capitalize()}. Pushed {summary.get('Pushed', 'never')}")
+    figure.suptitle(title)
     _from_above(axes["above"], history, com, cop)
     for column, name in enumerate("xy"):
         axes[name].plot(times, cop[:, column], color=_COP)
