@@ -5,6 +5,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from balance_controller._checks import Array
+from balance_controller._geometry import quaternions
 
 XYZW = np.array([1, 2, 3, 0])  # picks xyzw out of wxyz
 
@@ -21,18 +22,11 @@ def pose(position: ArrayLike, rotation: Array) -> Array:
     return np.concatenate([np.asarray(position, float), wxyz(rotation)[XYZW]])
 
 
-def rotation_of(xyzw: Array) -> Array:
-    """Return the matrix of a quaternion."""
-    rotation = np.empty(9)
-    mujoco.mju_quat2Mat(rotation, np.roll(xyzw, 1) / np.linalg.norm(xyzw))
-    return rotation.reshape(3, 3)
-
-
 def rotation_by(vector: ArrayLike) -> Array:
     """Return the matrix of a rotation vector."""
     quaternion = np.array([1.0, 0.0, 0.0, 0.0])
     mujoco.mju_quatIntegrate(quaternion, np.asarray(vector, float), 1.0)
-    return rotation_of(quaternion[XYZW])
+    return quaternions.rotation(quaternion[XYZW])
 
 
 def turn(start: Array, end: Array) -> Array:

@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from balance_controller._checks import Array
+from balance_controller._geometry import quaternions
 from balance_controller.control import Status
-from balance_controller.sim.humanoid._rotations import rotation_of
 from balance_controller.sim.humanoid._simulation import Simulation
 
 FRAME_RATE = 25  # per simulated second
@@ -177,7 +177,7 @@ def _annotate(scene: mujoco.MjvScene, simulation: Simulation, controller: Any) -
         _arrow(scene, cop, cop + 0.75 * height * force, 0.015 * height, colour)
         if foothold is not None:
             size = np.array([robot.feet[0].half_length, robot.feet[0].half_width, 0.004])
-            place = foothold[:3] + shift, rotation_of(foothold[3:])
+            place = foothold[:3] + shift, quaternions.rotation(foothold[3:])
             _add(scene, mujoco.mjtGeom.mjGEOM_BOX, size, *place, _GREEN)
     if (push := simulation.force).any():
         back = height * push / math.hypot(*push)
