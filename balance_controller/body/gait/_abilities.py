@@ -42,7 +42,8 @@ class Abilities:
     speed: float
     clearance: float
     knee_lever: float  # the longest at which one knee holds the weight
-    most_force: float  # in weights, that one leg's other joints can bear
+    ankle_lever: float  # likewise for one ankle, forward or backward
+    most_force: float  # in weights, that one hip can bear
     lowest: float  # height of the CoM, from which one leg still lifts it
     quickest_swing: float  # to lift a foot and set it down
     swing: float  # the usual time in the air
@@ -92,6 +93,7 @@ def abilities(robot: Robot) -> Abilities:
     line = com - data.oMf[foot.frame].translation  # of the force, on one foot
     levers = np.abs(jacobian[:3].T @ line / line[2])
     forces = robot.effort_limits[joints] / (weight * np.maximum(levers, 1e-6))
+    knee, pitches = foot.joints.index(foot.knee), np.maximum(np.abs(jacobian[4]), 1e-6)
     knee_lever = robot.effort_limits[foot.knee] / weight
     # A knee's lever is half the root of reach² − length², for a thigh as long as the shank.
     leg = height + (q[2] + foot.hip[2] - com[2]) - foot.ankle[2]
@@ -99,7 +101,9 @@ def abilities(robot: Robot) -> Abilities:
     crouch = min(leg - shortest, _DEEPER * (height - robot.settings.height_min))
     return Abilities(
         knee_lever=knee_lever,
-        most_force=forces[joints != foot.knee].min(),
+        ankle_lever=(robot.effort_limits[joints] / pitches)[knee + 1 :].min(initial=np.inf)
+        / weight,
+        most_force=forces[:knee].min(),
         lowest=height - max(crouch, _LEAST_CROUCH * height),
         height=height,
         omega=omega,

@@ -16,7 +16,7 @@ cdef class Gait:
     cdef bint stepping, hopeless
     cdef int max_steps, spent, touchdowns, raised
     cdef double height, omega, calm, time
-    cdef double[2] unloaded, landed_at, landed_yaw
+    cdef double[2] unloaded, floor, landed_at, landed_yaw
     cdef Vector[2] up, landed_place
 
     cdef void start(self, int raised) except *

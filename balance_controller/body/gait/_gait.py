@@ -41,6 +41,8 @@ STANCE_TURN = cython.declare(cython.double, 0.15)  # rad: likewise
 MOST_BEARING = cython.declare(cython.double, 3.0)  # weights
 PROBING = cython.declare(cython.double, 0.25)  # weights, on a foot that the ground does not answer
 PROBING_TIME = cython.declare(cython.double, 0.06)  # s without an answer
+RETURN_RATE = cython.declare(cython.double, 3.0)  # in ω, of such a foot to the ground
+SINKING = cython.declare(cython.double, 0.002)  # of the height: it aims so far below
 GROUND_TIME = cython.declare(cython.double, 0.08)  # s: how fast a flat sole shows the ground's tilt
 SLOPE_TIME = cython.declare(cython.double, 0.8)  # s: the slope ahead is the mean of the last steps
 FLAT = cython.declare(
@@ -130,6 +132,13 @@ class Gait:
         )
         foot: FootGoalPointer = cython.address(self.goals.feet[side])
         foot.rotation = facing(heading(sole), self.up[side])
+        # A foot that was pulled off the ground goes back to it.
+        if touches or not period:
+            self.floor[side] = self.state.sole(side).z
+        gap: float = max(self.state.sole(side).z - self.floor[side], 0.0) + (
+            0.0 if touches else SINKING * self.height
+        )
+        foot.velocity, foot.spin = Vector(0.0, 0.0, -RETURN_RATE * self.omega * gap), zero()
         # Pushing on nothing would throw the leg out.
         foot.bearing = PROBING if self.unloaded[side] > PROBING_TIME else MOST_BEARING
 

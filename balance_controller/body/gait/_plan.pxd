@@ -29,7 +29,7 @@ cdef class Plan(Descent):
     cdef double elapsed, unloading, usual_swing, usual_transfer, usual_height, rising
     cdef Vector com, velocity, slope, swing_position, swing_velocity, stride
     cdef double height, omega, gravity, reach, half_length, half_width, narrowest
-    cdef double acceleration, speed, quickest_swing, friction, most_force, knee_lever, lowest
+    cdef double acceleration, speed, quickest_swing, friction, most_force, knee_lever, ankle_lever, lowest
     cdef Vector hip, ankle
 
     cdef Variable* of(self, int phase, int what) noexcept
@@ -45,6 +45,7 @@ cdef class Plan(Descent):
     cdef void bound_phase(self, int phase) noexcept
     cdef double strength(self, int phase, int step, Vector com) noexcept
     cdef Vector leg(self, Vector com, int foot) noexcept
+    cdef double share(self, int phase) noexcept
     cdef Vector cop(self, int phase, int step) noexcept
     cdef void evaluate(self) noexcept
     cdef void limit_leg(self, Vector com, int foot) noexcept

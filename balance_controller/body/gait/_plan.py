@@ -65,6 +65,7 @@ STRETCH = cython.declare(cython.double, 0.98)  # of the reach: the knee is still
 LEAST_FORCE = cython.declare(cython.double, 0.3)  # weights: with less, the sole slips
 WEAKEST = cython.declare(cython.double, 1.1)  # weights: with less there would be no plan at all
 MOST_FORCE = cython.declare(cython.double, 1.8)  # weights
+ANKLE = cython.declare(cython.double, 1.0)
 LATER_COP = cython.declare(cython.double, 0.7)  # of the sole: the rest is kept for feedback
 FIRST_MOMENTS = cython.declare(cython.double, 0.5)  # in 1/ω: the longest that phase 0 lasts
 COMMITTED = cython.declare(cython.double, 0.05)  # s before touchdown, from when its time holds
@@ -96,11 +97,8 @@ class Plan(Descent):
         )
         self.half_length = max(able.half_length - s.cop_margin, 0.5 * able.half_length)
         self.half_width = max(able.half_width - s.cop_margin, 0.5 * able.half_width)
-        self.knee_lever, self.most_force, self.lowest = (
-            able.knee_lever,
-            able.most_force,
-            able.lowest,
-        )
+        self.knee_lever, self.ankle_lever = able.knee_lever, able.ankle_lever
+        self.most_force, self.lowest = able.most_force, able.lowest
 
     def of(self, phase: cython.int, what: cython.int) -> VariablePointer:
         return cython.address(self.variable[PER_PHASE * phase + what])
@@ -215,6 +213,8 @@ class Plan(Descent):
                 (self.unloading if both else v.low) - self.elapsed, 0.0 if both else COMMITTED
             )
             v.high = max(v.high - self.elapsed, v.low)
+            if both and v.value <= self.unloading and self.elapsed > 0.0:
+                v.high = max(v.value, v.low)  # the force has begun to leave the foot
             if not both and v.value <= COMMITTED:
                 v.low = v.high = v.value = max(v.value, LATE)
         v.weight = 1.0 / ((TRANSFER_TIME if both else SWING_TIME) * self.usual_swing)
@@ -243,6 +243,9 @@ class Plan(Descent):
             v.low, v.scale, v.weight = -v.high, 2.0, lasting / COP_CHANGE
         v = self.of(phase, SHARE)
         v.low, v.high, v.usual, v.scale, v.weight = 0.0, 1.0, 0.5, 1.0, lasting / SHARE_CHANGE
+        if kind == present == 1:  # the weight passes over at a steady rate
+            done: float = self.elapsed / max(self.elapsed + self.remaining(), 1e-6)
+            v.usual = done + (0.75 if phase else 0.25) * (1.0 - done)
 
         for i in range(PER_PHASE):
             v = self.of(phase, i)
@@ -256,9 +259,7 @@ class Plan(Descent):
 
     def strength(self, phase: cython.int, step: cython.int, com: Vector) -> float:
         """Return the most vertical force of a phase, in weights, from the leg that bears more."""
-        share: float = (
-            self.of(phase, SHARE).value if phase % 2 or not (phase or self.swinging) else 1.0
-        )
+        share: float = self.share(phase)
         leg: Vector = self.leg(com, step + (share >= 0.5))
         straight: float = self.reach / STRETCH
         lever: float = 0.5 * sqrt(max(straight * straight - inner(leg, leg), 1e-6))
@@ -278,18 +279,32 @@ class Plan(Descent):
 
     def cop(self, phase: cython.int, step: cython.int) -> Vector:
         """Return the CoP of a phase of `step`: the same point of each sole, or between them."""
+        share: float = self.share(phase)
+        force: float = self.of(phase, STIFFNESS).value * self.usual_height / self.gravity
+        lever: float = ANKLE * self.ankle_lever / (force * max(share, 1.0 - share))
+        heel: float = clip(self.ankle.x - lever, -self.half_length, self.half_length)
+        toe: float = clip(self.ankle.x + lever, -self.half_length, self.half_length)
         point: Vector = Vector(
-            self.half_length * self.of(phase, FORWARD).value,
+            0.5 * (toe + heel + (toe - heel) * self.of(phase, FORWARD).value),
             self.half_width * self.of(phase, LEFTWARD).value,
             0.0,
         )
-        cop: Vector = plus(
-            self.foot[step + 1].position, turned(self.foot[step + 1].rotation, point)
-        )
-        if phase % 2 or not (phase or self.swinging):
-            behind: Vector = plus(self.foot[step].position, turned(self.foot[step].rotation, point))
-            cop = blend(behind, cop, self.of(phase, SHARE).value)
-        return cop
+        foot: FootholdPointer = cython.address(self.foot[step + 1])
+        cop: Vector = plus(foot.position, turned(foot.rotation, point))
+        if share == 1.0:
+            return cop
+        foot = cython.address(self.foot[step])
+        return blend(plus(foot.position, turned(foot.rotation, point)), cop, share)
+
+    def share(self, phase: cython.int) -> float:
+        """Return the share of a phase's force that is on its later foothold."""
+        if not phase % 2 and (phase or self.swinging):
+            return 1.0
+        share: float = self.of(phase, SHARE).value
+        if phase > 1:
+            return share
+        # By the end, the foot that lifts must bear nothing.
+        return 1.0 - (1.0 - share) * clip(self.of(1, DURATION).value / self.unloading, 0.0, 1.0)
 
     def evaluate(self) -> cython.void:
         k: cython.int
@@ -377,6 +392,6 @@ class Plan(Descent):
         room: float = 0.25 * (
             self.acceleration * time * time - inner(velocity, velocity) / self.acceleration
         )
-        room = clip(room, 0.0, time * (self.speed / 1.5))
+        room = min(room, time * (self.speed / 1.5))
         slack: float = 0.3 * EXCESS * self.height  # rounds the tip of the cone
         self.limit((sqrt(inner(way, way) + slack * slack) - slack - room) / (EXCESS * self.height))

@@ -24,6 +24,7 @@ from cython.cimports.balance_controller.body._space import (
     length,
     level,
     load,
+    ramp,
     scaled,
     turned,
     upright,
@@ -50,8 +51,9 @@ LAST_CHOICE = cython.declare(cython.double, 0.1)  # s before touchdown: then the
 SPLIT = cython.declare(cython.double, 1.3)  # of the reach: the furthest that the feet can be apart
 STEEPNESS = cython.declare(cython.double, 3.0)  # a height counts so many times a distance
 MOST_TURN = cython.declare(cython.double, 0.6)  # rad between the feet
-UNLOADING_TIME = cython.declare(cython.double, 0.04)  # s, to take the whole weight off a foot
-LANDED = cython.declare(cython.double, 0.2)  # of the weight: on a foot coming down, it is ground
+UNLOADING_TIME = cython.declare(cython.double, 0.03)  # s, to take the whole weight off a foot
+LANDED = cython.declare(cython.double, 0.15)  # of the weight: on a foot coming down, it is ground
+FAST = cython.declare(cython.double, 0.5)  # in ω times the height: so fast, twice the force counts
 DESCENDING = cython.declare(cython.double, 0.6)  # of the swing: before, a force is only a scuff
 LONGEST_SEARCH = cython.declare(cython.double, 0.25)  # s: then the foot is taken to be down
 
@@ -169,9 +171,6 @@ class Stepper:
 
         side: cython.int = plan.side
         if not plan.swinging:
-            goals.feet[side].bearing = min(
-                goals.feet[side].bearing, max(plan.remaining(), period) / UNLOADING_TIME
-            )
             if plan.remaining() >= period:
                 return False
             self.lift(goals)
@@ -183,10 +182,23 @@ class Stepper:
             period,
             cython.address(goals.feet[side]),
         )
-        share: float = self.state.forces.share[side]
-        return (
-            self.swing.progress > DESCENDING and share > LANDED
-        ) or self.swing.late > LONGEST_SEARCH
+        return self.landed()
+
+    def landed(self) -> cython.bint:
+        """Return whether the swinging foot is on the ground.
+
+        The estimate of its force errs most while it flies fast, so then it takes more to be sure.
+        """
+        side: cython.int = self.plan.side
+        above: float = (self.state.sole(side).z - self.plan.foot[2].position.z) / self.clearance
+        doubt: float = length(self.state.sole_velocity(side)) / (
+            FAST * self.plan.omega * self.plan.height
+        )
+        doubt += ramp(above, 0.3, 1.0) * (
+            1.0 - ramp(self.swing.late, 0.3 * LONGEST_SEARCH, 0.6 * LONGEST_SEARCH)
+        )
+        felt: cython.bint = self.state.forces.share[side] > LANDED * (1.0 + doubt * doubt)
+        return (felt and self.swing.progress > DESCENDING) or self.swing.late > LONGEST_SEARCH
 
     def lift(self, goals: GoalsPointer) -> cython.void:
         plan: Plan = self.plan

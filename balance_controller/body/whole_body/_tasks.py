@@ -169,7 +169,7 @@ class WholeBody:
         turn: Vector = turn_between(sole.rotation, goal.rotation)
         if down:
             rate: float = STANCE_DAMPING * self.omega
-            linear: Vector = scaled(velocity, -rate)
+            linear: Vector = scaled(offset(goal.velocity, velocity), rate)
             angular: Vector = scaled(turn, (FLATTENING * self.omega) ** 2)
             angular = moved(angular, sole.velocity.angular, -rate)
         else:
@@ -246,7 +246,7 @@ class WholeBody:
         d: Dynamics = self.dynamics
         leg: Leg = d.leg(side)
         down: cython.bint = goal.bearing > 0.0
-        change: Spatial = Spatial(zero(), zero()) if down else Spatial(goal.velocity, goal.spin)
+        change: Spatial = Spatial(goal.velocity, goal.spin)
         change = added(
             change, Spatial(self.state.sole_velocity(side), leg.sole.velocity.angular), -1.0
         )
