@@ -10,9 +10,9 @@ cdef class Forces:
     cdef list kept
     cdef Dynamics dynamics
     cdef Numbers last_u, acceleration, external
-    cdef Vector last_imu_velocity, com_offset
+    cdef Vector last_imu_velocity, com_offset, push
     cdef bint started
-    cdef double mass_ratio
+    cdef double mass_ratio, unrest
     cdef Spatial[2] wrench
     cdef Vector[2] cop
     cdef double[2] share

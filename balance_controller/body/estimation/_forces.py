@@ -14,6 +14,8 @@ from cython.cimports.balance_controller.body._space import (
     Spatial,
     capped,
     dotted,
+    length,
+    level,
     load,
     plus,
     scaled,
@@ -34,6 +36,10 @@ LEARNING_TIME = cython.declare(cython.double, 0.25)
 # The most that one tick's error counts, of the weight and of the height: more is a push.
 LARGEST_FORCE_ERROR = cython.declare(cython.double, 0.2)
 LARGEST_LEVER_ERROR = cython.declare(cython.double, 0.04)
+CALM = cython.declare(
+    cython.double, 0.3
+)  # g: in wilder motion the model errs, and little is learnt
+CALMING_TIME = cython.declare(cython.double, 0.15)  # s: how long such motion is remembered
 LARGEST_OFFSET = cython.declare(cython.double, 0.15)  # of the height: a pull of 15% of the weight
 LIGHTEST = cython.declare(cython.double, 0.4)  # of the model's mass: a harness carries the rest
 HEAVIEST = cython.declare(cython.double, 1.6)
@@ -48,6 +54,7 @@ class Forces:
         mass_ratio: The mass that the feet carry over the model's.
         com_offset: How far the weight seems to act from the model's CoM. It takes a steady
             pull too.
+        push: The horizontal acceleration that the feet do not explain.
     """
 
     def __init__(self, dynamics: Dynamics) -> None:
@@ -80,6 +87,12 @@ class Forces:
             self.external[i] += gain * (force - self.external[i])
         for i in range(2):
             self.find_contact(i)
+        self.unrest = max(
+            length(acceleration), self.unrest * (1.0 - period / (CALMING_TIME + period))
+        )
+        self.push = turned(d.rotation, load(self.external))
+        self.push = offset(self.push, plus(self.wrench[0].linear, self.wrench[1].linear))
+        self.push = scaled(level(self.push), 1.0 / d.mass)
         if self.share[0] + self.share[1] > LIGHTEST:
             self.learn(period)
 
@@ -118,7 +131,7 @@ class Forces:
                 moment = moved(
                     moment, plus(wrench.angular, wedge(arm, wrench.linear)), -1.0 / self.mass_ratio
                 )
-        gain: float = period / LEARNING_TIME
+        gain: float = period / LEARNING_TIME / (1.0 + (self.unrest / (CALM * d.gravity)) ** 2)
         error: float = clip(-force.z / weight, -LARGEST_FORCE_ERROR, LARGEST_FORCE_ERROR)
         self.mass_ratio = clip(self.mass_ratio * (1.0 + gain * error), LIGHTEST, HEAVIEST)
         lever: Vector = scaled(Vector(moment.y, -moment.x, 0.0), 1.0 / weight)

@@ -88,6 +88,7 @@ class Odometry:
 
     def trust(self, side: cython.int, slip: Vector, period: float) -> float:
         """Return how sure it is, from 0 to 1, that this foot stands still."""
+        self.slip[side] = length(level(slip))
         if not self.forces.contact[side]:
             self.loaded[side] = self.slide[side] = self.roll[side] = 0.0
             return 0.0
@@ -95,7 +96,7 @@ class Odometry:
         settled: float = ramp(self.loaded[side], period, SETTLING_TIME + 2.0 * period)
         gain: float = settled * period / (NOTICE_TIME + period)
         spin: Vector = self.dynamics.leg(side).sole.velocity.angular
-        self.slide[side] += gain * (length(level(slip)) - self.slide[side])
+        self.slide[side] += gain * (self.slip[side] - self.slide[side])
         self.roll[side] += gain * (length(level(spin)) - self.roll[side])
         tolerated: float = SLIP_SPEED * (1.0 + 50.0 * ramp(self.lost, DOUBT_TIME, 2.0 * DOUBT_TIME))
         still: float = 1.0 / (1.0 + inner(slip, slip) / (tolerated * tolerated))

@@ -9,8 +9,7 @@ import pinocchio
 from balance_controller._checks import Array
 from balance_controller.body.model import Robot
 
-_EFFORT_SHARE = 0.75  # of the torque, for the swing: the rest holds the leg up and corrects it
-_HARDEST_SWING = 5.0  # g: the trunk, which takes the reaction, cannot stay upright against more
+_HARDEST_SWING = 6.4  # g: the trunk, which takes the reaction, cannot stay upright against more
 _SPEED_SHARE = 0.8  # of a joint's speed: the hip moves too
 _CLEARANCE = 0.07  # of the CoM's height: clears bumps, and a sole that hangs a little askew
 _USUAL_SWING = 1.2  # in 1/ω: a slower one needs more sway, a faster one more torque
@@ -71,16 +70,16 @@ def abilities(robot: Robot) -> Abilities:
     # The joints' rates for 1 m/s forward, sideways and up. The sole's turn counts for little.
     rates = np.linalg.pinv(jacobian * np.repeat([1.0, 0.1 * foot.reach], 3)[:, None], 1e-3)[:, :3]
     efforts = np.abs(inertia @ rates) / robot.effort_limits[joints, None]
-    accelerations = _EFFORT_SHARE / efforts.max(axis=0)
+    accelerations = 1.0 / efforts.max(axis=0)
     speeds = _SPEED_SHARE / (np.abs(rates) / robot.speed_limits[joints, None]).max(axis=0)
 
     height, gravity = robot.settings.target_height, robot.settings.gravity
     omega, clearance = math.sqrt(gravity / height), _CLEARANCE * height
     acceleration = min(*accelerations[:2], _HARDEST_SWING * gravity)
     speed = speeds[0]
-    # A quick step lifts the foot half as far, and the knee gains speed as it bends.
+    # A quick step lifts the foot less far, and the knee gains speed as it bends.
     lifting = min(accelerations[2], _HARDEST_SWING * gravity)
-    quickest = 2.0 * _swing_time(0.5 * clearance, lifting, 1.5 * speeds[2], 0.0)
+    quickest = 2.0 * _swing_time(0.7 * clearance, lifting, 1.5 * speeds[2], 0.0)
     usual = _swing_time(2.0 * _USUAL_STEP * foot.reach, acceleration, speed, quickest)
     swing = max(_USUAL_SWING / omega, _LEISURE * usual)
     stride = min(acceleration * swing**2 / 4.0, speed * swing / 1.5)

@@ -15,7 +15,7 @@ cdef class Gait:
     cdef Goals goals
     cdef bint stepping, hopeless
     cdef int max_steps, spent, touchdowns, raised
-    cdef double height, omega, calm, time
+    cdef double height, omega, patience, calm, time
     cdef double[2] unloaded, floor, landed_at, landed_yaw
     cdef Vector[2] up, landed_place
 

@@ -14,6 +14,7 @@ from cython.cimports.balance_controller.body._space import (
     heading,
     length,
     level,
+    ramp,
     scaled,
     three,
     unturned,
@@ -34,7 +35,9 @@ from balance_controller.body.model import Robot
 from balance_controller.control import Command, Status
 
 MUST_STEP = cython.declare(cython.double, 0.015)  # of the height: a lack that the trunk makes up
-WORTH_IT = cython.declare(cython.double, 0.8)  # of the lack in place, that a step may leave
+# Legs whose usual swing takes so many 1/ω gain less by a step than the trunk does in place.
+SLOW_SWING = cython.declare(cython.double, 2.8)
+LAST_RESORT = cython.declare(cython.double, 0.08)  # of the height: they wait for such a lack
 CALM_TIME = cython.declare(cython.double, 0.5)  # s with margin to spare, that end a recovery
 STANCE_PLAY = cython.declare(cython.double, 0.08)  # of the height: a foot so near is in its place
 STANCE_TURN = cython.declare(cython.double, 0.15)  # rad: likewise
@@ -57,6 +60,8 @@ class Gait:
     def __init__(self, robot: Robot, state: State, notices: object) -> None:
         self.state, self.notices, self.able = state, notices, abilities(robot)
         self.height, self.omega, self.route = self.able.height, self.able.omega, Route(self.able)
+        slowness: float = ramp(self.able.swing * self.omega, 0.7 * SLOW_SWING, SLOW_SWING)
+        self.patience = (MUST_STEP + slowness * (LAST_RESORT - MUST_STEP)) * self.height
         self.stance = Stance(robot, state, self.able)
         self.stepper = Stepper(robot, state, self.able, self.route)
 
@@ -162,7 +167,7 @@ class Gait:
         self.calm = self.calm + period if margin > 2.0 * MUST_STEP * self.height else 0.0
         if self.calm > CALM_TIME:
             self.spent, self.hopeless = 0, False
-        if margin < -MUST_STEP * self.height and self.spent < self.max_steps:
+        if margin < -self.patience and self.spent < self.max_steps:
             self.stepper.begin(
                 cython.address(self.goals),
                 max(self.raised, 0),
@@ -170,11 +175,8 @@ class Gait:
                 False,
                 self.raised < 0 and not self.route.footholds,
             )
-            # A robot that swings its legs slowly may do better with both feet on the ground.
-            self.stepping = (
-                self.margin() - NO_PLAN * self.height > WORTH_IT * margin or self.raised >= 0
-            )
-        elif margin < -MUST_STEP * self.height:
+            self.stepping = True
+        elif margin < -self.patience:
             self.despair("a step is needed, and max_steps allows no more; it does its best")
         elif self.max_steps and self.route.moving and margin > 0.0:
             self.route.stepped(None)

@@ -1,6 +1,7 @@
 from balance_controller._geometry.points cimport Vector
 from balance_controller.body._space cimport Rotation
 from balance_controller.body.gait._descent cimport Descent, Variable
+from balance_controller.body.gait._legs cimport Foothold, Legs
 from balance_controller.control._phases cimport Phases
 
 cdef enum:
@@ -12,25 +13,15 @@ cdef enum:  # the variables of a phase
 cdef enum:
     PLACES = 40  # where the variables of the footholds begin
 
-cdef struct Foothold:
-    Vector position
-    Rotation rotation
-    double yaw
-    Vector wish  # where it should be: from the foothold before, or in the world if `given`
-    bint given
-
-ctypedef Foothold* FootholdPointer
-
 cdef class Plan(Descent):
     cdef Phases phases
+    cdef Legs legs
     cdef Foothold[HORIZON + 2] foot
     cdef int side, steps
     cdef bint swinging, pinned, onward, use_height
-    cdef double elapsed, unloading, usual_swing, usual_transfer, usual_height, rising
+    cdef double elapsed, unloading, usual_swing, usual_transfer, usual_height
     cdef Vector com, velocity, slope, swing_position, swing_velocity, stride
-    cdef double height, omega, gravity, reach, half_length, half_width, narrowest
-    cdef double acceleration, speed, quickest_swing, friction, most_force, knee_lever, ankle_lever, lowest
-    cdef Vector hip, ankle
+    cdef double height, omega, gravity, narrowest, quickest_swing, friction, lowest
 
     cdef Variable* of(self, int phase, int what) noexcept
     cdef void restart(self) noexcept
@@ -44,7 +35,7 @@ cdef class Plan(Descent):
     cdef void prepare(self) noexcept
     cdef void bound_phase(self, int phase) noexcept
     cdef double strength(self, int phase, int step, Vector com) noexcept
-    cdef Vector leg(self, Vector com, int foot) noexcept
+    cdef Vector span(self, Vector com, int foot) noexcept
     cdef double share(self, int phase) noexcept
     cdef Vector cop(self, int phase, int step) noexcept
     cdef void evaluate(self) noexcept

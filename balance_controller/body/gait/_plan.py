@@ -13,7 +13,7 @@ cost is a deviation over its tolerance, which the constants below give.
 from __future__ import annotations
 
 import cython
-from cython.cimports.balance_controller._geometry.points import Vector, clip, inner, moved, offset
+from cython.cimports.balance_controller._geometry.points import Vector, clip, inner, offset
 from cython.cimports.balance_controller.body._space import (
     Rotation,
     blend,
@@ -29,6 +29,7 @@ from cython.cimports.balance_controller.body.gait._descent import (
     Descent,
     VariablePointer,
 )
+from cython.cimports.balance_controller.body.gait._legs import Foothold, FootholdPointer, Legs
 from cython.cimports.balance_controller.body.gait._plan import (
     DURATION,
     FORWARD,
@@ -38,8 +39,6 @@ from cython.cimports.balance_controller.body.gait._plan import (
     PLACES,
     SHARE,
     STIFFNESS,
-    Foothold,
-    FootholdPointer,
 )
 from cython.cimports.balance_controller.control._phases import PhasePointer, Phases
 from cython.cimports.libc.math import sqrt
@@ -48,28 +47,27 @@ from balance_controller.body.gait._abilities import Abilities
 from balance_controller.body.model import Robot
 
 # Tolerances. Lengths are in heights of the CoM, speeds in ω times that.
-SHORTFALL = cython.declare(cython.double, 0.004)
+SHORTFALL = cython.declare(cython.double, 0.0045)
 VERTICAL_SHORTFALL = cython.declare(cython.double, 0.008)
-PLACE = cython.declare(cython.double, 0.1)
+PLACE = cython.declare(cython.double, 0.085)
 GIVEN_PLACE = cython.declare(cython.double, 0.001)
 HEIGHT = cython.declare(cython.double, 0.04)
-EXCESS = cython.declare(cython.double, 0.01)  # past a limit
-SWING_TIME = cython.declare(cython.double, 0.25)  # of the usual swing
-TRANSFER_TIME = cython.declare(cython.double, 0.25)  # likewise
+EXCESS = cython.declare(cython.double, 0.011)  # past a limit
+SWING_TIME = cython.declare(cython.double, 0.3)  # of the usual swing
+TRANSFER_TIME = cython.declare(cython.double, 0.3)  # likewise
 STIFFNESS_CHANGE = cython.declare(cython.double, 0.3)  # in ω², held for 1/ω
-COP_CHANGE = cython.declare(cython.double, 0.7)  # of the way to the sole's edge, held for 1/ω
+COP_CHANGE = cython.declare(cython.double, 0.9)  # of the way to the sole's edge, held for 1/ω
 SHARE_CHANGE = cython.declare(cython.double, 0.4)  # of the way between the feet, held for 1/ω
 
 # Limits.
-STRETCH = cython.declare(cython.double, 0.98)  # of the reach: the knee is still bent
-LEAST_FORCE = cython.declare(cython.double, 0.3)  # weights: with less, the sole slips
+STRETCH = cython.declare(cython.double, 0.985)  # of the reach: the knee is still bent
+LEAST_FORCE = cython.declare(cython.double, 0.25)  # weights: with less, the sole slips
 WEAKEST = cython.declare(cython.double, 1.1)  # weights: with less there would be no plan at all
-MOST_FORCE = cython.declare(cython.double, 1.8)  # weights
-ANKLE = cython.declare(cython.double, 1.0)
-LATER_COP = cython.declare(cython.double, 0.7)  # of the sole: the rest is kept for feedback
+MOST_FORCE = cython.declare(cython.double, 2.2)  # weights
+LATER_COP = cython.declare(cython.double, 0.65)  # of the sole: the rest is kept for feedback
 FIRST_MOMENTS = cython.declare(cython.double, 0.5)  # in 1/ω: the longest that phase 0 lasts
-COMMITTED = cython.declare(cython.double, 0.05)  # s before touchdown, from when its time holds
-LEAST_TRANSFER = cython.declare(cython.double, 0.02)  # s: a force takes so long to change feet
+COMMITTED = cython.declare(cython.double, 0.045)  # s before touchdown, from when its time holds
+LEAST_TRANSFER = cython.declare(cython.double, 0.03)  # s: a force takes so long to change feet
 LATE = cython.declare(cython.double, 0.01)  # s: a foot that is late is expected so soon
 
 
@@ -79,26 +77,14 @@ class Plan(Descent):
     def __init__(self, robot: Robot, able: Abilities) -> None:
         Descent.__init__(self)
         self.phases = Phases(robot.settings.gravity)
-        self.height, self.omega, self.reach = able.height, able.omega, STRETCH * able.reach
-        self.hip, self.ankle = (
-            Vector(able.hip[0], able.hip[1], able.hip[2]),
-            Vector(able.ankle[0], able.ankle[1], able.ankle[2]),
-        )
+        self.height, self.omega, self.lowest = able.height, able.omega, able.lowest
         self.narrowest, self.quickest_swing = able.narrowest, able.quickest_swing
-        self.acceleration, self.speed = able.acceleration, able.speed
         self.configure(robot, able)
 
     def configure(self, robot: Robot, able: Abilities) -> None:
-        s = robot.settings
-        self.gravity, self.friction, self.use_height = (
-            s.gravity,
-            s.friction,
-            robot.options.use_height,
-        )
-        self.half_length = max(able.half_length - s.cop_margin, 0.5 * able.half_length)
-        self.half_width = max(able.half_width - s.cop_margin, 0.5 * able.half_width)
-        self.knee_lever, self.ankle_lever = able.knee_lever, able.ankle_lever
-        self.most_force, self.lowest = able.most_force, able.lowest
+        self.gravity, self.friction = robot.settings.gravity, robot.settings.friction
+        self.legs = Legs(able, robot.settings.cop_margin)
+        self.use_height = robot.options.use_height
 
     def of(self, phase: cython.int, what: cython.int) -> VariablePointer:
         return cython.address(self.variable[PER_PHASE * phase + what])
@@ -206,7 +192,10 @@ class Plan(Descent):
 
         v = self.of(phase, DURATION)
         v.usual = self.usual_transfer if both else self.usual_swing
-        v.low, v.high = LEAST_TRANSFER if both else self.quickest_swing, 3.0 * self.usual_swing
+        v.low, v.high = (
+            LEAST_TRANSFER if both else self.quickest_swing,
+            3.0 * self.usual_swing,
+        )
         if phase == present:
             v.usual -= self.elapsed
             v.low = max(
@@ -260,34 +249,20 @@ class Plan(Descent):
     def strength(self, phase: cython.int, step: cython.int, com: Vector) -> float:
         """Return the most vertical force of a phase, in weights, from the leg that bears more."""
         share: float = self.share(phase)
-        leg: Vector = self.leg(com, step + (share >= 0.5))
-        straight: float = self.reach / STRETCH
-        lever: float = 0.5 * sqrt(max(straight * straight - inner(leg, leg), 1e-6))
-        force: float = min(self.knee_lever / lever * leg.z / length(leg), self.most_force)
+        force: float = self.legs.strength(self.span(com, step + (share >= 0.5)))
         return clip(force / max(share, 1.0 - share), WEAKEST, MOST_FORCE)
 
-    def leg(self, com: Vector, foot: cython.int) -> Vector:
-        """Return the way from the ankle on a foothold to its hip."""
-        f: FootholdPointer = cython.address(self.foot[foot])
-        outward: float = 1.0 - 2.0 * ((self.side + foot) % 2)
-        joints: Vector = Vector(
-            self.hip.x - self.ankle.x, outward * (self.hip.y - self.ankle.y), 0.0
-        )
-        leg: Vector = plus(offset(com, f.position), turned(f.rotation, joints))
-        leg.z += self.hip.z - self.ankle.z
-        return leg
+    def span(self, com: Vector, foot: cython.int) -> Vector:
+        return self.legs.span(com, cython.address(self.foot[foot]), (self.side + foot) % 2)
 
     def cop(self, phase: cython.int, step: cython.int) -> Vector:
         """Return the CoP of a phase of `step`: the same point of each sole, or between them."""
         share: float = self.share(phase)
         force: float = self.of(phase, STIFFNESS).value * self.usual_height / self.gravity
-        lever: float = ANKLE * self.ankle_lever / (force * max(share, 1.0 - share))
-        heel: float = clip(self.ankle.x - lever, -self.half_length, self.half_length)
-        toe: float = clip(self.ankle.x + lever, -self.half_length, self.half_length)
-        point: Vector = Vector(
-            0.5 * (toe + heel + (toe - heel) * self.of(phase, FORWARD).value),
-            self.half_width * self.of(phase, LEFTWARD).value,
-            0.0,
+        point: Vector = self.legs.pressure(
+            self.of(phase, FORWARD).value,
+            self.of(phase, LEFTWARD).value,
+            force * max(share, 1.0 - share),
         )
         foot: FootholdPointer = cython.address(self.foot[step + 1])
         cop: Vector = plus(foot.position, turned(foot.rotation, point))
@@ -368,30 +343,22 @@ class Plan(Descent):
     def limit_leg(self, com: Vector, foot: cython.int) -> cython.void:
         """The leg must reach this foothold, and lean no more than the friction allows."""
         line: Vector = offset(com, self.foot[foot].position)
-        self.limit((length(self.leg(com, foot)) - self.reach) / (EXCESS * self.height))
+        self.limit(
+            (length(self.span(com, foot)) - STRETCH * self.legs.reach) / (EXCESS * self.height)
+        )
         self.limit((length(level(line)) - self.friction * line.z) / (EXCESS * self.height))
 
     def limit_swing(self, step: cython.int) -> cython.void:
-        """The foot must keep to its side of the other, and get there in time.
-
-        With a speed v and accelerations up to a, the places where it can be at rest after a time
-        T lie within a T² / 4 − v² / (4 a) of the point v T / 2 ahead.
-        """
+        """The foot must keep to its side of the other, and get there in time."""
         outward: float = 1.0 - 2.0 * ((self.side + step) % 2)
         apart: Vector = offset(self.foot[step + 2].position, self.foot[step + 1].position)
         beside: float = outward * inner(apart, self.foot[step + 1].rotation.y)
         self.limit((self.narrowest - beside) / (0.3 * EXCESS * self.height))
         flying: cython.bint = self.swinging and step == 0
-        time: float = self.of(2 * step + 2, DURATION).value
-        way: Vector = offset(
-            self.foot[step + 2].position,
-            self.swing_position if flying else self.foot[step].position,
+        start: Vector = self.swing_position if flying else self.foot[step].position
+        late: float = self.legs.lateness(
+            offset(self.foot[step + 2].position, start),
+            self.swing_velocity if flying else zero(),
+            self.of(2 * step + 2, DURATION).value,
         )
-        velocity: Vector = level(self.swing_velocity) if flying else zero()
-        way = moved(level(way), velocity, -0.5 * time)
-        room: float = 0.25 * (
-            self.acceleration * time * time - inner(velocity, velocity) / self.acceleration
-        )
-        room = min(room, time * (self.speed / 1.5))
-        slack: float = 0.3 * EXCESS * self.height  # rounds the tip of the cone
-        self.limit((sqrt(inner(way, way) + slack * slack) - slack - room) / (EXCESS * self.height))
+        self.limit(late / (EXCESS * self.height))

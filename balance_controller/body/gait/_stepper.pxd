@@ -13,7 +13,7 @@ cdef class Stepper:
     cdef object route
     cdef Plan plan, rival
     cdef Swing swing
-    cdef bint contested
+    cdef bint contested, first
     cdef double delay, clearance, usual_swing, stiffness
     cdef Vector cop, slope
 
@@ -21,6 +21,7 @@ cdef class Stepper:
     cdef void wish(self, Plan plan, Goals* goals, int steps) except *
     cdef void observe(self, Plan plan, Goals* goals) noexcept
     cdef bint update(self, Goals* goals, double period) except -1
+    cdef double risk(self, Plan plan) noexcept
     cdef bint landed(self) noexcept
     cdef void lift(self, Goals* goals) noexcept
     cdef void improve(self, Plan plan) except *

@@ -18,6 +18,7 @@ from cython.cimports.balance_controller.body._goals import GoalsPointer
 from cython.cimports.balance_controller.body._memory import Numbers, numbers
 from cython.cimports.balance_controller.body._space import (
     Rotation,
+    capped,
     facing,
     from_quaternion,
     heading,
@@ -31,12 +32,8 @@ from cython.cimports.balance_controller.body._space import (
     wrapped,
 )
 from cython.cimports.balance_controller.body.estimation._state import State
-from cython.cimports.balance_controller.body.gait._plan import (
-    HORIZON,
-    Foothold,
-    FootholdPointer,
-    Plan,
-)
+from cython.cimports.balance_controller.body.gait._legs import Foothold, FootholdPointer
+from cython.cimports.balance_controller.body.gait._plan import HORIZON, Plan
 from cython.cimports.balance_controller.body.gait._swing import Swing
 from cython.cimports.libc.math import exp
 
@@ -47,13 +44,17 @@ from balance_controller.body.model import Robot
 FIRST_ITERATIONS = cython.declare(cython.int, 3)  # of a new plan; later ticks add one each
 CONTEST_TIME = cython.declare(cython.double, 0.04)  # s: how long the other foot may still win
 LOYALTY = cython.declare(cython.double, 0.8)  # it must cost under this share of the chosen one
+HOP_RISK = cython.declare(cython.double, 15.0)  # for a capture point one height beyond the foot
+LEAST_LIFT = cython.declare(cython.double, 0.7)  # of the clearance, in the quickest step
+PUSH_AHEAD = cython.declare(cython.double, 0.03)  # s: a push under way is taken to last so long
+LEAST_PUSH = cython.declare(cython.double, 0.5)  # g: less may be an error of the model
 LAST_CHOICE = cython.declare(cython.double, 0.1)  # s before touchdown: then the candidate holds
 SPLIT = cython.declare(cython.double, 1.3)  # of the reach: the furthest that the feet can be apart
 STEEPNESS = cython.declare(cython.double, 3.0)  # a height counts so many times a distance
 MOST_TURN = cython.declare(cython.double, 0.6)  # rad between the feet
-UNLOADING_TIME = cython.declare(cython.double, 0.03)  # s, to take the whole weight off a foot
-LANDED = cython.declare(cython.double, 0.15)  # of the weight: on a foot coming down, it is ground
-FAST = cython.declare(cython.double, 0.5)  # in ω times the height: so fast, twice the force counts
+UNLOADING_TIME = cython.declare(cython.double, 0.012)  # s, to take the whole weight off a foot
+LANDED = cython.declare(cython.double, 0.1)  # of the weight: on a foot coming down, it is ground
+FAST = cython.declare(cython.double, 0.45)  # in ω times the height: so fast, twice the force counts
 DESCENDING = cython.declare(cython.double, 0.6)  # of the swing: before, a force is only a scuff
 LONGEST_SEARCH = cython.declare(cython.double, 0.25)  # s: then the foot is taken to be down
 
@@ -85,7 +86,7 @@ class Stepper:
         With `again`, the other foot has just landed, and the last plan is the start.
         """
         _: cython.int
-        self.contested = either
+        self.contested, self.first = either, not again
         if not again:
             self.stiffness = 0.0
         self.plan.side, self.rival.side = side, 1 - side
@@ -149,6 +150,10 @@ class Stepper:
                 plan.velocity, offset(self.state.com, self.cop), self.stiffness * self.delay
             )
             plan.velocity.z -= plan.gravity * self.delay
+        if self.first:
+            push: Vector = self.state.forces.push
+            push = offset(push, capped(push, LEAST_PUSH * plan.gravity))
+            plan.velocity = moved(plan.velocity, push, PUSH_AHEAD)
         plan.swing_position, plan.swing_velocity = self.swing.position, self.swing.velocity
 
     def update(self, goals: GoalsPointer, period: float) -> cython.bint:
@@ -161,7 +166,7 @@ class Stepper:
             self.rival.elapse(period)
             self.observe(self.rival, goals)
             self.improve(self.rival)
-            if self.rival.cost < LOYALTY * plan.cost:
+            if self.risk(self.rival) < LOYALTY * self.risk(plan):
                 self.plan, self.rival = self.rival, plan
                 plan = self.plan
             self.contested = plan.elapsed < CONTEST_TIME
@@ -184,6 +189,17 @@ class Stepper:
         )
         return self.landed()
 
+    def risk(self, plan: Plan) -> float:
+        """Return the plan's cost, raised for a first step by the foot that the push leaves behind.
+
+        That foot cannot pass the other, so such a plan is a hop, which tolerates little error.
+        """
+        point: Vector = moved(plan.com, plan.velocity, 1.0 / plan.omega)
+        beyond: float = (2 * plan.side - 1) * inner(
+            offset(point, plan.foot[1].position), plan.foot[1].rotation.y
+        )
+        return plan.cost * (1.0 + self.first * HOP_RISK * max(beyond, 0.0) / plan.height)
+
     def landed(self) -> cython.bint:
         """Return whether the swinging foot is on the ground.
 
@@ -203,8 +219,10 @@ class Stepper:
     def lift(self, goals: GoalsPointer) -> cython.void:
         plan: Plan = self.plan
         plan.lift()
-        self.contested = False
-        clearance: float = self.clearance * clip(plan.remaining() / self.usual_swing, 0.5, 1.0)
+        self.contested = self.first = False
+        clearance: float = self.clearance * clip(
+            plan.remaining() / self.usual_swing, LEAST_LIFT, 1.0
+        )
         side: cython.int = plan.side
         self.swing.begin(
             self.state.sole(side),
@@ -238,7 +256,11 @@ class Stepper:
             beside: float = (1 - 2 * plan.side) * inner(way, stance.rotation.y)
             distance: float = length(level(offset(load(pose + 7 * i), wanted)))
             way.z *= STEEPNESS
-            if distance < least and beside >= plan.narrowest and length(way) < SPLIT * plan.reach:
+            if (
+                distance < least
+                and beside >= plan.narrowest
+                and length(way) < SPLIT * plan.legs.reach
+            ):
                 least, place = distance, load(pose + 7 * i)
                 rotation = from_quaternion(pose + 7 * i + 3)
         turn: float = clip(wrapped(heading(rotation) - stance.yaw), -MOST_TURN, MOST_TURN)

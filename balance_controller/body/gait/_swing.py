@@ -21,12 +21,11 @@ from cython.cimports.balance_controller.body._space import (
 
 from balance_controller.body.gait._abilities import Abilities
 
-SOONEST = cython.declare(
-    cython.double, 0.025
-)  # s: aiming at a nearer time needs wild accelerations
-LANDING_SPEED = cython.declare(cython.double, 0.1)  # in ω times the height: soft, yet sure to land
-SEARCH_ACCELERATION = cython.declare(cython.double, 5.0)  # m/s²: a late foot goes down ever faster
+SOONEST = cython.declare(cython.double, 0.03)  # s: aiming at a nearer time needs wild accelerations
+LANDING_SPEED = cython.declare(cython.double, 0.08)  # in ω times the height: soft, yet sure to land
+SEARCH_ACCELERATION = cython.declare(cython.double, 7.5)  # m/s²: a late foot goes down ever faster
 DEEPEST = cython.declare(cython.double, 2.0)  # clearances below where the ground should be
+_SPURT = 1.2  # of a leg's acceleration: the hip recoils, and the first moments may ask for more
 EDGE_WAIT = cython.declare(
     cython.double, 0.22
 )  # of the swing: to rise past an edge, or sink past it
@@ -43,7 +42,7 @@ class Swing:
     """`progress` runs from 0 at lift-off to 1 when the foot should touch down."""
 
     def __init__(self, able: Abilities) -> None:
-        self.most_acceleration = 1.5 * able.acceleration  # a cubic's peak, over the least possible
+        self.most_acceleration = _SPURT * able.acceleration
         self.descent = LANDING_SPEED * able.omega * able.height
 
     def begin(

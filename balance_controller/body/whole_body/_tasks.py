@@ -24,6 +24,7 @@ from cython.cimports.balance_controller.body._space import (
     added,
     capped,
     dotted,
+    heading,
     length,
     level,
     load,
@@ -34,6 +35,7 @@ from cython.cimports.balance_controller.body._space import (
     unturned,
     upright,
     wedge,
+    wrapped,
     zero,
 )
 from cython.cimports.balance_controller.body.estimation._dynamics import Dynamics, Leg, Link
@@ -46,14 +48,14 @@ from balance_controller.body.model import Robot
 from balance_controller.control import Settings
 
 # Weights, of errors in the units of the program.
-STANCE_WEIGHT = cython.declare(cython.double, 30.0)
+STANCE_WEIGHT = cython.declare(cython.double, 24.0)
 STANCE_TURN_WEIGHT = cython.declare(cython.double, 2.0)  # lower: at an ankle's stop the sole rolls
 COP_WEIGHT = cython.declare(cython.double, 100.0)
 LIFT_WEIGHT = cython.declare(cython.double, 15.0)
 MOMENTUM_WEIGHT = cython.declare(cython.double, 15.0)
-SWING_WEIGHT = cython.declare(cython.double, 3.0)
+SWING_WEIGHT = cython.declare(cython.double, 3.5)
 SWING_TURN_WEIGHT = cython.declare(cython.double, 0.6)
-TRUNK_WEIGHT = cython.declare(cython.double, 1.0)
+TRUNK_WEIGHT = cython.declare(cython.double, 1.15)
 YAW_WEIGHT = cython.declare(cython.double, 0.5)
 POSTURE_WEIGHT = cython.declare(cython.double, 1.2)  # times the root of the joint's share of m h²
 HEFT_WEIGHT = cython.declare(
@@ -66,17 +68,22 @@ LEG_POSTURE_WEIGHT = cython.declare(cython.double, 0.03)  # only settles what th
 FORCE_WEIGHT = cython.declare(cython.double, 0.3)  # shares the force between the feet
 MOMENT_WEIGHT = cython.declare(cython.double, 5.0)  # keeps each CoP near the middle of its sole
 
+SLIDING = cython.declare(cython.double, 0.15)  # in ω times the height: a foot that slides so fast
+SLIP_RELIEF = cython.declare(cython.double, 0.4)  # is asked for so much less friction
+YAW_FIRMNESS = cython.declare(cython.double, 3.0)
+MOST_YAW = cython.declare(cython.double, 0.6)
+
 # Frequencies of the feedback, in ω. All are critically damped.
 STANCE_DAMPING = cython.declare(cython.double, 5.0)
 FLATTENING = cython.declare(cython.double, 3.0)
-SWING_FREQUENCY = cython.declare(cython.double, 6.0)
-TRUNK_FREQUENCY = cython.declare(cython.double, 2.5)
+SWING_FREQUENCY = cython.declare(cython.double, 6.5)
+TRUNK_FREQUENCY = cython.declare(cython.double, 3.3)
 POSTURE_FREQUENCY = cython.declare(cython.double, 2.5)
 LARGEST_ERROR = cython.declare(cython.double, 0.3)  # rad: from further the return is no faster
 
 # Shares of the gains that hold the posture, for a leg's motors. Stiffness would fight the force.
-STANCE_MOTOR_DAMPING = cython.declare(cython.double, 0.8)
-SWING_MOTOR_STIFFNESS = cython.declare(cython.double, 0.5)
+STANCE_MOTOR_DAMPING = cython.declare(cython.double, 0.6)
+SWING_MOTOR_STIFFNESS = cython.declare(cython.double, 0.6)
 SWING_MOTOR_DAMPING = cython.declare(cython.double, 0.7)
 LEAD_TIME = cython.declare(cython.double, 0.015)  # s: how long a motor insists on an acceleration
 LIGHTEST_JOINT = 0.0025  # of m h²: a joint that moves less inertia is only held by its motor
@@ -121,7 +128,9 @@ class WholeBody:
         p.begin()
         for side in range(2):
             foot: FootGoal = goals.feet[side]
-            p.add_foot(side, foot.rotation, foot.bearing, self.friction, self.margin)
+            slip: float = self.state.odometry.slip[side] / (self.omega * self.dynamics.height)
+            grip: float = 1.0 - SLIP_RELIEF * ramp(slip, 0.25 * SLIDING, SLIDING)
+            p.add_foot(side, foot.rotation, foot.bearing, grip * self.friction, self.margin)
         p.add_dynamics()
         self.want_force(goals)
         for side in range(2):
@@ -211,7 +220,12 @@ class WholeBody:
         )
         p.want_turn(0, wish.x, firmness * TRUNK_WEIGHT)
         p.want_turn(1, wish.y, firmness * TRUNK_WEIGHT)
-        p.want_turn(2, wish.z, YAW_WEIGHT)
+        twist: float = wrapped(heading(d.rotation) - goals.yaw) + d.u[5] * LEAN_TIME / self.omega
+        p.want_turn(
+            2,
+            wish.z,
+            YAW_WEIGHT * (1.0 + YAW_FIRMNESS * ramp(abs(twist), 0.4 * MOST_YAW, MOST_YAW)),
+        )
         rate = POSTURE_FREQUENCY * self.omega
         for k in range(p.moving):
             i: cython.int = p.joints[k] - 6
