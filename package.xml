@@ -2,7 +2,7 @@
 <?xml-model href="http://download.ros.org/schema/package_format3.xsd" schematypens="http://www.w3.org/2001/XMLSchema"?>
 <package format="3">
   <name>balance_controller</name>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <description>Balance control for legged robots with the centre of pressure and the height of the centre of mass.</description>
   <maintainer email="maintainers@balance-controller.invalid">balance_controller maintainers</maintainer>
   <license>Apache-2.0</license>
@@ -28,8 +28,14 @@
   <exec_depend>rosgraph_msgs</exec_depend>
   <exec_depend>rosidl_default_runtime</exec_depend>
   <exec_depend>sensor_msgs</exec_depend>
-  <exec_depend>std_srvs</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
+
+  <!-- For body_node and balancectl setup. They also need DAQP, which has no rosdep key:
+       pip install daqp, as docs/install.md shows. -->
+  <exec_depend>coal</exec_depend>
+  <exec_depend>pinocchio</exec_depend>
+  <exec_depend>std_srvs</exec_depend>
+  <exec_depend>xacro</exec_depend>
 
   <test_depend>ament_cmake_pytest</test_depend>
   <test_depend>python3-hypothesis</test_depend>

@@ -3,6 +3,7 @@
 import fcntl
 import os
 import pty
+import re
 import signal
 import struct
 import subprocess
@@ -122,6 +123,30 @@ def test_what_each_release_stored_still_opens(release, capsys):
         assert [row["recorded_status"] for row in rows] == ["OK"] * 20 + ["NOT_CAPTURABLE"] * 40
         assert [row["status"] for row in rows] == [row["recorded_status"] for row in rows]
         assert float(rows[20]["cop_x"]) == pytest.approx(0.125 - 0.02, abs=1e-3)  # cop_margin
+
+
+@pytest.mark.parametrize("body", sorted(STORED.glob("*/body")), ids=lambda path: path.parent.name)
+def test_so_do_its_robots_file_and_raw_sensors(body, capsys):
+    pytest.importorskip("pinocchio")
+    files = [f"--params={body / name}" for name in ("robot.yaml", "options.yaml")]
+    assert main(["replay", str(body / "bag"), "--output", "out", *files]) == 0
+    assert "Note:" not in capsys.readouterr().out
+    rows = table("out")
+    states = [(row["mode"], row["status"], row["recorded_status"]) for row in rows]
+    assert states == [("BALANCING", "OK", "OK")] * 100
+    estimate = [float(rows[-1][f"estimate_com_{axis}"]) for axis in ("z", "vx")]
+    assert estimate == pytest.approx([0.803, 0.065], abs=0.025)  # the simulator's
+
+
+def test_this_release_has_one_version_and_its_samples():
+    root = Path(__file__).parents[2]
+    places = {
+        "package.xml": "<version>(.*?)<",
+        "pyproject.toml": '\nversion = "(.*?)"',
+        "CHANGELOG.md": "\n## (.*)",
+    }
+    (version,) = {re.search(at, (root / name).read_text("utf-8"))[1] for name, at in places.items()}
+    assert (STORED / version).is_dir()
 
 
 @pytest.mark.skipif(not REAL.is_dir(), reason="the test bags of rosbag2 are not in ../shared/bags")
