@@ -133,7 +133,7 @@ def main() -> None:
     parser.add_argument("--raw", action="store_true", help="the raw sensors of a humanoid")
     arguments = parser.parse_args()
     lap = [] if arguments.raw else simulate(1e-4 * arguments.moving_contact)
-    print("| Run | Wall time | CPU time | Faster than real time | Peak memory | CSV | Report |")
+    print("| Run | Wall time | CPU time | Run over CPU time | Peak memory | CSV | Report |")
     print("|---|---|---|---|---|---|---|")
     for minutes in (arguments.minutes / 10, arguments.minutes):
         with tempfile.TemporaryDirectory() as folder:
@@ -144,7 +144,7 @@ def main() -> None:
                 record(bag, lap, round(minutes * 60_000))
             wall, cpu, memory = measure(bag, output)
             print(
-                f"| {minutes:g} min | {wall:.1f} s | {cpu:.1f} s | {minutes * 60 / wall:.1f} times "
+                f"| {minutes:g} min | {wall:.1f} s | {cpu:.1f} s | {minutes * 60 / cpu:.1f} times "
                 f"| {memory:.0f} MB | {megabytes(output / 'commands.csv'):.0f} MB "
                 f"| {megabytes(output / 'report.html'):.1f} MB |",
                 flush=True,
