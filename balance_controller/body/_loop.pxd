@@ -17,7 +17,7 @@ cdef class Loop:
     cdef Readings readings
     cdef double period, fading, fading_time
     cdef public bint engaged, balancing, doubting
-    cdef readonly double left_share, right_share, carried, height, tilt
+    cdef readonly double left_share, right_share, carried, speed, height, tilt
     cdef readonly str frozen
 
     cdef void sense(self) except *

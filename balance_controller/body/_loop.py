@@ -15,6 +15,8 @@ from cython.cimports.balance_controller.body._space import (
     blend,
     capped,
     from_quaternion,
+    length,
+    level,
     load,
     pose,
     turned,
@@ -39,7 +41,7 @@ from balance_controller.control import Command
 SATURATED = 0.95  # of a joint's torque limit
 # A harness may let go at once, far faster than a load is learnt.
 HARNESSED = cython.declare(cython.double, 0.85)  # of the model's mass: with less, something helps
-SLACKENING = cython.declare(cython.double, 0.08)  # weights that it has given up: more than noise
+SLACKENING = cython.declare(cython.double, 0.05)  # weights that it has given up: more than noise
 RELEASE_TIME = cython.declare(cython.double, 0.02)  # s in which the legs take them over
 # Of the height. Leaning against a rope's pull would only pull it further.
 HARNESSED_OFFSET = cython.declare(cython.double, 0.015)
@@ -56,6 +58,7 @@ class Loop:
         left_share: The left foot's load over the model's weight; likewise `right_share`.
         carried: The upward force of all but the feet, over the model's weight.
         height: Of the CoM above the lower sole, m.
+        speed: Of the CoM, horizontally, m/s.
         tilt: Of the base, rad.
         frozen: The part of the robot whose readings are frozen; or nothing.
     """
@@ -114,7 +117,9 @@ class Loop:
         self.state.update(rotation, load(r.imu + 4), felt, r.efforts, self.period)
         self.left_share, self.right_share = f.share[0], f.share[1]
         upward: float = turned(d.rotation, load(f.external)).z / (d.mass * d.gravity)
-        self.carried = upward - f.share[0] - f.share[1]
+        # The floor cannot pull: a negative share comes from a straight knee, or a joint's stop.
+        self.carried = upward - max(f.share[0], 0.0) - max(f.share[1], 0.0)
+        self.speed = length(level(self.state.com_velocity))
         self.height = d.com.z - min(d.left.sole.position.z, d.right.sole.position.z)
         self.tilt = acos(clip(d.rotation.z.z, -1.0, 1.0))
         left: cython.bint = r.leg_frozen(0, self.period)
@@ -139,8 +144,7 @@ class Loop:
 
     def balance(self, now: cython.longlong) -> str:
         """If there is no new command, leave the last one and return why."""
-        if self.state.forces.mass_ratio < HARNESSED:
-            self.mind_harness()
+        self.mind_harness()
         if not self.gait.update(now, self.period):
             return f"there is no λ and CoP: {self.gait.command().reason}"
         if not self.whole_body.update(cython.address(self.gait.goals), self.period):
@@ -151,10 +155,10 @@ class Loop:
     def mind_harness(self) -> cython.void:
         """Correct what the estimator learns, which is meant for a load and not for a rope."""
         f: Forces = self.state.forces
-        borne: float = min(1.0 - self.carried, 1.0)
-        if borne > f.mass_ratio + SLACKENING:
-            f.mass_ratio += (borne - f.mass_ratio) * self.period / (RELEASE_TIME + self.period)
-        f.com_offset = capped(f.com_offset, HARNESSED_OFFSET * self.dynamics.height)
+        lacking: float = min(1.0 - self.carried, 1.0) - f.mass_ratio - SLACKENING
+        f.mass_ratio += max(lacking, 0.0) * self.period / (RELEASE_TIME + self.period)
+        if f.mass_ratio < HARNESSED:
+            f.com_offset = capped(f.com_offset, HARNESSED_OFFSET * self.dynamics.height)
 
     def aim(self, angles: Array) -> None:
         """Give the posture that balancing keeps to."""
@@ -177,9 +181,9 @@ class Loop:
         self.servo.relax(damping)
 
     def take_over(self) -> None:
-        """Command the efforts that were measured, in case something else has driven the motors."""
+        """Damp, and keep the measured efforts: something else may have driven the motors."""
         i: cython.int
-        self.servo.relax(0.0)
+        self.servo.relax(1.0)
         for i in range(self.servo.count):
             self.servo.effort[i] = self.readings.efforts[i]
 

@@ -1,5 +1,7 @@
 """What the modes watch for: a fall, and feet that gain or lose the weight."""
 
+import math
+
 from balance_controller.body._loop import Loop
 from balance_controller.body.model import Robot
 
@@ -14,6 +16,8 @@ _PULLED = 0.15  # so many weights is lifting it too, and the legs would follow o
 _HEIGHT_ERROR = 0.02  # of the height: a robot at rest may stand so much too high
 _LIFT = 0.03  # weights times seconds beyond those: more than the errors of a hard landing
 _LARGEST_EXCESS = 1.0  # weights: more counts no more, so that one bad reading is no lift
+# In √(g h). In a faster recovery the legs bear on their stops, and no effort shows that load.
+_RUSHING = 0.25
 
 
 class Watch:
@@ -27,6 +31,7 @@ class Watch:
     def configure(self, robot: Robot) -> None:
         rest, highest = robot.settings.target_height, robot.settings.height_max
         self._low = _FALLEN_HEIGHT * rest
+        self._rushing = _RUSHING * math.sqrt(robot.settings.gravity * rest)
         self._high = rest + max(_STRETCHED * (highest - rest), _HEIGHT_ERROR * rest)
 
     def restart(self) -> None:
@@ -51,6 +56,9 @@ class Watch:
         """Return whether something other than the feet is taking the robot off the floor."""
         loop = self._loop
         excess = loop.carried - (_PULLED if loop.height > self._high else _CARRIED)
-        if excess > 0.0 or self._lift:
-            self._lift = max(self._lift + period * min(excess, _LARGEST_EXCESS), 0.0)
+        if excess > 0.0:
+            doubt = 1.0 + (loop.speed / self._rushing) ** 2
+            self._lift += period * min(excess, _LARGEST_EXCESS) / doubt
+        elif self._lift:
+            self._lift = max(self._lift + period * excess, 0.0)
         return self._lift > _LIFT
