@@ -94,8 +94,10 @@ class BodyController:
             clock.skip(time, trouble)
         else:
             clock.accept(time, period)
-        if self.mode is Mode.IDLE or self.mode is Mode.DAMPING:
+        if self.mode is Mode.IDLE:
             pass
+        elif self.mode is Mode.DAMPING:
+            loop.relax(1.0)  # anew: at a high rate, the torque limit has cut the last one's gains
         elif clock.stale:
             self.stop(clock.stale)
         elif clock.jump:

@@ -18,7 +18,7 @@ LARGEST_ANGLE = cython.declare(cython.double, 1e4)  # rad
 LARGEST_RATE = cython.declare(cython.double, 200.0)  # rad/s, of a joint or a gyro
 LARGEST_ACCELERATION = cython.declare(cython.double, 400.0)  # m/s²
 LARGEST_EFFORT = cython.declare(cython.double, 4.0)  # of the joint's limit
-# From one reading to the next, an angle changes by no more than LEAP + LEAP_RATE × the period.
+# Since the last usable reading, an angle changes by no more than LEAP + LEAP_RATE × the time.
 LEAP = cython.declare(cython.double, 0.1)  # rad
 LEAP_RATE = cython.declare(cython.double, 40.0)  # rad/s
 PAST_STOP = cython.declare(cython.double, 0.5)  # rad: no blow drives a joint so far past its limit
@@ -26,6 +26,7 @@ FROZEN_TIME = cython.declare(cython.double, 0.1)  # s: a live sensor changes by 
 AT_REST = cython.declare(cython.double, 1e-5)  # rad/s: only a simulator with no noise reads less
 STIRRING = cython.declare(cython.double, 0.15)  # of a torque limit: such a change moves a leg
 UNSEEN_TURN = cython.declare(cython.double, 0.05)  # rad, by the gyro: an orientation shows that
+TURN_MEMORY = cython.declare(cython.double, 1.0)  # s: so that a gyro's bias never adds up to it
 
 
 class Readings:
@@ -90,10 +91,10 @@ class Readings:
             angle: float = self.now[i]
             if max(self.servo.angle_min[i] - angle, angle - self.servo.angle_max[i]) > PAST_STOP:
                 return f"joint '{self.names[i]}' is at {angle:.3g} rad, far outside its limits"
-            if abs(angle - self.before[i]) > most:
+            if abs(angle - self.angles[i]) > most:
                 return f"the angle of joint '{self.names[i]}' jumps"
         new: Numbers = self.now + 3 * self.count
-        old: Numbers = self.before + 3 * self.count
+        old: Numbers = self.imu
         sizes: float = dotted(new, new, 4) * dotted(old, old, 4)
         if dotted(new, old, 4) ** 2 < (1.0 - 0.25 * most * most) * sizes:  # cos² of half the turn
             return "the IMU's orientation jumps"
@@ -132,8 +133,9 @@ class Readings:
             change: float = servo.total[i] - self.resting_torques[i]
             stirred |= abs(change) > STIRRING * servo.effort_max[i]
         self.stuck[side] = self.stuck[side] + period if stuck else 0.0
-        self.silent[side] = self.silent[side] + period if stuck and silent and moving else 0.0
-        return self.silent[side] > FROZEN_TIME or (stirred and self.stuck[side] > FROZEN_TIME)
+        overdue: cython.bint = stuck and (stirred or (silent and moving))
+        self.silent[side] = self.silent[side] + period if overdue else 0.0
+        return self.silent[side] > FROZEN_TIME
 
     def imu_frozen(self, period: float, grounded: cython.bint) -> cython.bint:
         """Likewise for the IMU. It cannot be at rest if it is `grounded` on legs that move."""
@@ -145,7 +147,8 @@ class Readings:
             silent &= self.same(first + i)
             stuck &= silent or i >= 4
         for i in range(3):
-            self.turned[i] = self.turned[i] + period * self.imu[4 + i] if stuck else 0.0
+            rate: float = self.imu[4 + i] - self.turned[i] / TURN_MEMORY
+            self.turned[i] = self.turned[i] + period * rate if stuck else 0.0
         moving: cython.bint = dotted(self.imu + 4, self.imu + 4, 3) > AT_REST * AT_REST
         if grounded:
             for i in range(self.leg_size[0]):

@@ -7,7 +7,7 @@ from scipy.spatial.transform import Rotation
 from standing import Session, hanging, is_limp, only_damps
 
 from balance_controller.body import BodyController, Mode
-from balance_controller.sim.humanoid import Faults
+from balance_controller.sim.humanoid import Faults, scenes
 
 TURN = Rotation.from_euler("x", 90, degrees=True)
 
@@ -81,6 +81,26 @@ def test_a_robot_that_begins_in_free_fall_is_not_refused(name, drop):
     assert np.linalg.norm(session.simulation.sense()["accelerometer"]) < 5.0
     assert session.advance(1.0)
     assert session.wires.modes == [Mode.BALANCING]
+
+
+STARTS = {
+    "twice the noise": {"faults": Faults(noise=2.0, imu_bias=2.0, seed=1)},
+    "no noise": {"faults": Faults.none()},
+    "10 ms of delay": {"faults": Faults(sensor_delay=0.004, command_delay=0.006, seed=2)},
+    "uphill": {"scene": scenes.slope(5.0)},
+    "across a slope": {"scene": scenes.slope(5.0, 90.0)},
+}
+
+
+@pytest.mark.parametrize("name", robots.NAMES)
+@pytest.mark.parametrize("start", STARTS)
+def test_no_guard_misfires_at_a_start_on_the_floor(name, start):
+    session = Session(name, **STARTS[start])
+    statuses = session.record(lambda: session.body.command.status.in_control)
+    assert session.advance(0.6)
+    assert session.wires.modes == [Mode.BALANCING]
+    assert all(statuses)  # no reading was refused
+    assert session.body.steps == 0
 
 
 def test_it_does_not_stand_before_a_reading_nor_while_it_spins():
