@@ -2,8 +2,9 @@
 
 from balance_controller.body._controller import BodyController
 from balance_controller.body._modes import Mode
+from balance_controller.body._prospects import prospects
 from balance_controller.body.estimation import Estimate
 from balance_controller.body.model import Robot
 from balance_controller.body.whole_body import Motors
 
-__all__ = ["BodyController", "Estimate", "Mode", "Motors", "Robot"]
+__all__ = ["BodyController", "Estimate", "Mode", "Motors", "Robot", "prospects"]

@@ -44,6 +44,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     """Write the file and the picture, both or neither, and print what was found."""
+    from balance_controller.body import prospects
     from balance_controller.body.model import describe
 
     outputs = [path for path in (arguments.output, arguments.picture) if path]
@@ -65,14 +66,16 @@ def run(arguments: argparse.Namespace) -> int:
             package_paths=arguments.package_path,
             xacro_arguments=arguments.xacro_arg,
         )
+        steps, costs = prospects(found.robot)
         (folders[0] / arguments.output.name).write_text(found.text, encoding="utf-8")
         if arguments.picture:
             found.draw(folders[1] / arguments.picture.name)
-    for heading, text in found.summary().items():
+    for heading, text in (found.summary() | {"Steps": steps}).items():
         print(f"{heading + ':':12}{text}")
-    for note in found.notes:
-        lines = textwrap.wrap(note, 88, break_long_words=False, break_on_hyphens=False)
-        print(f"{'Note:':12}" + f"\n{'':12}".join(lines))
+    for heading, texts in (("Note:", found.notes + costs), ("WARNING:", found.warnings)):
+        for text in texts:
+            lines = textwrap.wrap(text, 88, break_long_words=False, break_on_hyphens=False)
+            print(f"{heading:12}" + f"\n{'':12}".join(lines))
     print("Wrote", " and ".join(map(str, outputs)))
     return 0
 

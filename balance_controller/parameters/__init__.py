@@ -1,6 +1,12 @@
 """Declaring a parameter, and reading ROS parameter files. Not promised to users."""
 
-from balance_controller.parameters._fields import Declaration, checked_values, declarations, declare
+from balance_controller.parameters._fields import (
+    Declaration,
+    checked_values,
+    declarations,
+    declare,
+    unknown_name,
+)
 from balance_controller.parameters._file import (
     Entry,
     Source,
@@ -24,6 +30,7 @@ from balance_controller.parameters._node import (
     split_parameters,
 )
 from balance_controller.parameters._scalars import typed
+from balance_controller.parameters._text import read_bytes
 
 __all__ = [
     "COMMAND_JOINTS",
@@ -44,9 +51,11 @@ __all__ = [
     "node_parameters",
     "other_sections",
     "read_argument",
+    "read_bytes",
     "read_file",
     "read_sections",
     "resolve",
     "split_parameters",
     "typed",
+    "unknown_name",
 ]

@@ -9,15 +9,21 @@ import yaml
 MAX_FILE_BYTES = 1 << 20
 
 
-def read_text(path: Path) -> str:
-    """Return the text of a file in UTF-8 or UTF-16, or raise ValueError."""
+def read_bytes(path: Path, most: int, kind: str) -> bytes:
+    """Return a file of up to `most` bytes, the limit for its `kind`, or raise ValueError."""
     try:
         with path.open("rb") as file:
-            data = file.read(MAX_FILE_BYTES + 1)
+            data = file.read(most + 1)
     except OSError as error:
         raise ValueError(f"cannot read {path}: {error.strerror}") from None
-    if len(data) > MAX_FILE_BYTES:
-        raise ValueError(f"{path} is over {MAX_FILE_BYTES >> 20} MiB: it is no parameter file")
+    if len(data) > most:
+        raise ValueError(f"{path} is over {most >> 20} MiB, the limit for {kind}")
+    return data
+
+
+def read_text(path: Path) -> str:
+    """Return the text of a file in UTF-8 or UTF-16, or raise ValueError."""
+    data = read_bytes(path, MAX_FILE_BYTES, "a parameter file")
     encoding = "utf-16" if data[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE) else "utf-8-sig"
     try:
         text = data.decode(encoding)

@@ -35,6 +35,7 @@ class Description:
     text: str  # of the parameter file
     sole_source: str
     notes: list[str]  # what was guessed, left out or may disappoint
+    warnings: list[str]  # what must be checked before the robot runs
     outline: Array  # (n, 3) points of the standing robot's shapes
 
     def summary(self) -> dict[str, str]:
@@ -97,14 +98,16 @@ def describe(
     except ValueError as error:
         raise ValueError(f"{urdf}: {error}") from None
     outline = survey.shapes.outline(pose, list(range(1, pose.model.njoints)))
-    notes = [*tree.notes, *motors.slow_joints(robot)]
-    if missing := list(survey.shapes.missing.values()):
+    notes = list(tree.notes)
+    if not survey.warnings and (missing := list(survey.shapes.missing.values())):
         notes.append(
             f"Meshes of {len(missing)} links could not be read, such as {missing[0]}. They only "
             "keep the arms clear; --package-path says where they are."
         )
     outline += robot.standing_configuration[:3]
-    return Description(robot, file_text(tree.name, values), survey.soles[0].source, notes, outline)
+    warnings = survey.warnings[:1]  # the other foot's says the same
+    text = file_text(tree.name, values, warnings)
+    return Description(robot, text, survey.soles[0].source, notes, warnings, outline)
 
 
 def _check_sizes(

@@ -12,7 +12,6 @@ from balance_controller.body.model._gains import GRAVITY, usual_efforts
 from balance_controller.body.model._kinematics import Pose, build_model
 from balance_controller.body.model._leg import Limb
 from balance_controller.body.model._parameters import check_name
-from balance_controller.body.model._robot import Robot
 from balance_controller.body.model._tree import Joint, Tree
 
 _ABSURD_EFFORT = 10.0  # times the strongest usual motor: such a figure only fills the field
@@ -23,7 +22,6 @@ _FORCES = (1.2, 2.5)  # of the weight: the least that balance needs, and the mos
 _SENSOR = 0.05  # of the whole mass: what is heavier is a part of the body
 _LEAST_RANGE = 1e-3  # rad
 _ASKED, _RIGID = "as asked", "as having no range"
-_STEP = 0.6  # rad that a hip swings in a long step
 
 
 def lock_joints(tree: Tree, lock: Sequence[str], keep: Sequence[str]) -> None:
@@ -119,22 +117,6 @@ def most_force(
             "--leg-extension eases the knees."
         )
     return float(weight * np.clip(ratio, *_FORCES))
-
-
-def slow_joints(robot: Robot) -> list[str]:
-    """Say what it costs if the hips or knees are too slow to catch a fall with a step."""
-    foot, pose = robot.feet[0], Pose(robot.model, robot.standing_angles)
-    swinging = [j for j in foot.joints if j <= foot.knee and abs(pose.axes[j + 2, 2]) < 0.7]
-    slowest = min(swinging, key=lambda joint: robot.speed_limits[joint])
-    speed, falling = robot.speed_limits[slowest], np.sqrt(robot.settings.target_height / GRAVITY)
-    if _STEP / speed < 0.5 * falling:
-        return []
-    return [
-        f"{robot.joint_names[slowest]} is limited to {speed:g} rad/s. A step of "
-        f"{_STEP * foot.reach:.2f} m then takes at least {_STEP / speed:.2f} s, in which a fall "
-        f"grows {np.exp(_STEP / speed / falling):.1f} times: expect steps to add little to the "
-        "pushes that it takes in place, and a slow walk."
-    ]
 
 
 def _matching(tree: Tree, flag: str, patterns: Sequence[str]) -> set[str]:

@@ -3,6 +3,8 @@
 import difflib
 import json
 import re
+import textwrap
+import warnings
 from collections.abc import Collection, Mapping
 from numbers import Real
 from pathlib import Path
@@ -20,9 +22,10 @@ from balance_controller.parameters import (
     LinkOptions,
     applies,
     declarations,
-    node_parameters,
-    read_sections,
+    read_file,
+    resolve,
     typed,
+    unknown_name,
 )
 
 NODE = "body_controller"
@@ -34,6 +37,7 @@ NODE_PARAMETERS = (*declarations(LinkOptions), *ROS_PARAMETERS, COMMAND_JOINTS, 
 _TEXTS = ("imu_frame", "pelvis", "left_foot", "right_foot", "robot_description")
 _LISTS = {"left_sole": 6, "right_sole": 6, "left_sole_size": 2, "right_sole_size": 2}
 DESCRIPTION = (*_TEXTS, *_LISTS, JOINT)  # all but the settings and options
+_OWN = (*_TEXTS, *_LISTS, *declarations(Settings, BodyOptions))
 _REQUIRED = (*_TEXTS, *_LISTS, "mass", "target_height")
 _COMMENTS = {
     "imu_frame": "the link whose axes the IMU's readings are in",
@@ -55,28 +59,37 @@ _COMMENTS = {
 
 def read(path: Path) -> tuple[dict[str, Any], list[str]]:
     """Return the body controller's parameters in a file, and those that any node is given."""
-    sections = read_sections(path)
+    source = read_file(path)
     # The node may be renamed or in a namespace: its section is the one that describes a robot.
-    own = [name for name, entries in sections.items() if "left_sole" in entries]
-    own = own or [name for name in sections if name.rpartition("/")[2] == NODE]
+    own = [name for name, entries in source.sections if "left_sole" in dict(entries)]
+    own = own or [name for name, _ in source.sections if name.rpartition("/")[2] == NODE]
     if not own:
         raise ValueError(f"{path} has no section for {NODE}; balancectl setup writes one")
     node = "/" + re.sub(r"\*+", NODE, re.sub(r"\*\*/", "", own[-1])).lstrip("/")
     if other := next((name for name in own if not applies(name, node)), None):
         raise ValueError(f"{path} describes several robots, under {other} and {own[-1]}")
-    entries, _ = node_parameters([path], node)
-    shared = [name for name, entry in entries.items() if entry.shared]
-    return {name: entry.value for name, entry in entries.items()}, shared
+    given = resolve([source], node, NODE)
+    given.check(declarations(Settings, BodyOptions))
+    values = given.values()
+    shared = [name for name in values if name not in given.own()]
+    for problem in (*given.warnings, *filter(None, (_unknown(name) for name in shared))):
+        warnings.warn(f"{path}: {problem}", stacklevel=3)
+    return values, shared
+
+
+def _unknown(name: str) -> str:
+    """Say so if the name is no parameter of the robot or of its node."""
+    groups = (JOINT, *(each for each in NODE_PARAMETERS if each.endswith(".")))
+    known = [*_OWN, *NODE_PARAMETERS]
+    return "" if name in known or name.startswith(groups) else unknown_name(name, known)
 
 
 def checked(values: Mapping[str, Any], ignore: Collection[str]) -> dict[str, Any]:
     """Return the robot's own parameters, with its texts and lists checked."""
-    known = [*_TEXTS, *_LISTS, *declarations(Settings, BodyOptions)]
-    groups = tuple(name for name in NODE_PARAMETERS if name.endswith("."))
-    own = {name: v for name, v in values.items() if name in known or name.startswith(JOINT)}
-    for name in values.keys() - own.keys() - set(ignore):
-        if not name.startswith(groups):
-            check_name("a name", name, [*known, *NODE_PARAMETERS], "parameter")
+    own = {name: v for name, v in values.items() if name in _OWN or name.startswith(JOINT)}
+    for name in values:
+        if name not in ignore and (problem := _unknown(name)):
+            raise ValueError(problem)
     if missing := [name for name in _REQUIRED if name not in own]:
         raise ValueError(f"{missing[0]} is missing; balancectl setup writes a whole file")
     for name, value in own.items():
@@ -118,8 +131,8 @@ def joint_table(values: Mapping[str, Any], model: pin.Model) -> Array:
     return np.array([values[JOINT + joint] for joint in joints]).reshape(-1, len(COLUMNS))
 
 
-def file_text(name: str, values: Mapping[str, Any]) -> str:
-    """Return the commented ROS parameter file."""
+def file_text(name: str, values: Mapping[str, Any], cautions: Collection[str]) -> str:
+    """Return the commented ROS parameter file, with `cautions` at its top."""
     rows = {_scalar(k.removeprefix(JOINT)): v for k, v in values.items() if k.startswith(JOINT)}
     width = max(map(len, rows)) + 1
     lines = [
@@ -136,7 +149,11 @@ def file_text(name: str, values: Mapping[str, Any]) -> str:
         "robot_description: '{}'".format(values["robot_description"].replace("'", "''")),
     ]
     head = f"# The body controller for {_scalar(name)}, from balancectl setup.\n"
-    return f"{head}/**/{NODE}:\n  ros__parameters:\n" + "".join(f"    {line}\n" for line in lines)
+    for caution in cautions:
+        printable = "".join(each if each.isprintable() else " " for each in caution)
+        head += "".join(f"# {line}\n" for line in textwrap.wrap(printable, break_on_hyphens=False))
+    head += "/**:  # the one name that fits any namespace, also in `ros2 param load`\n"
+    return f"{head}  ros__parameters:\n" + "".join(f"    {line}\n" for line in lines)
 
 
 def _scalar(value: Any, width: int = 0) -> str:

@@ -29,6 +29,10 @@ _UPRIGHT = np.cos(np.radians(12.0))
 _TILTS = np.radians(np.arange(-50.0, 50.01, 0.25))
 _LONG_TOE = 0.1  # of the foot's length: its centre is clearly ahead of the ankle
 
+# Of the leg's length, the range of a guess. It is narrow: a sole that is too large tips over.
+_USUAL_LENGTH, _USUAL_WIDTH, _USUAL_DEPTH = (0.22, 0.3), (0.08, 0.12), (0.04, 0.2)
+_AHEAD = (0.1, 0.25)  # of a sole's length, from the ankle to its centre
+
 
 class Sole(NamedTuple):
     """A rectangle, with x along it and z into the foot."""
@@ -115,6 +119,31 @@ def given_sole(
     """Return a level sole that is measured from the ankle."""
     centre = pin.SE3(np.eye(3), leg.ankle + np.array([(front - back) / 2, 0.0, -depth]))
     return Sole(pose.data.oMi[leg.joints[-1]].actInv(centre), back + front, width, "--sole")
+
+
+def guessed_sole(pose: Pose, leg: Limb, legs: list[Limb]) -> Sole | None:
+    """Return a level sole from the foot's inertia and frames; None if the limb is no leg.
+
+    The foot is taken for the uniform box that has its inertia. A frame under that box's centre
+    is most likely on the sole.
+    """
+    model, joint = pose.model, leg.joints[-1]
+    foot = pose.data.oMi[joint].act(model.inertias[joint])
+    if _trunk(pose, legs)[2] < (leg.hip[2] + leg.ankle[2]) / 2:  # arms on a pedestal
+        return None
+    moments = np.diag(foot.inertia) / max(foot.mass, 1e-9)
+    length, width, height = np.sqrt(6.0 * np.maximum(moments.sum() - 2.0 * moments, 0.0))
+    ahead, _, above = foot.lever - leg.ankle
+    frames = [i for i, frame in enumerate(model.frames) if frame.parentJoint == joint]
+    lowest = max(leg.ankle[2] - pose.data.oMf[i].translation[2] for i in frames)
+    depth = lowest if lowest > -above + height / 4 else height / 2 - above
+    length, width, depth = (
+        float(np.clip(size / leg.reach, *usual)) * leg.reach
+        for size, usual in ((length, _USUAL_LENGTH), (width, _USUAL_WIDTH), (depth, _USUAL_DEPTH))
+    )
+    ahead = float(np.clip(ahead / length, *_AHEAD)) * length
+    sole = given_sole(pose, leg, length / 2 - ahead, length / 2 + ahead, width, depth)
+    return sole._replace(source="a GUESS")
 
 
 def _trunk(pose: Pose, legs: list[Limb]) -> Array:

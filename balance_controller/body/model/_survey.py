@@ -17,6 +17,7 @@ from balance_controller.body.model._soles import (
     find_sole,
     foot_shapes,
     given_sole,
+    guessed_sole,
     standing_axes,
 )
 from balance_controller.body.model._tree import Tree
@@ -28,6 +29,7 @@ _EXTENSIONS = (0.93, 0.94, 0.92, 0.95, 0.90, 0.96, 0.87, 0.97, 0.84, 0.98, 0.8)
 _CLEARANCES = (0.15, 0.08, 0.02)  # rad from the limits, tried in turn
 _CROUCH = 0.85  # of the standing height: the lowest that the CoM is asked to go
 _BLADE = 0.1  # of a sole's length: a narrower one may be a cylinder that stands in for a foot
+_GIANT = 2.0  # of the leg's length: a longer foot is a mesh in the wrong unit
 _FOOT_GAP = 0.1  # of the leg's length, between the feet
 
 
@@ -36,6 +38,7 @@ class Survey:
 
     def __init__(self, tree: Tree, ends: Legs, sided: bool, sole: Sequence[float] | None) -> None:
         self.shapes, self._notes = Shapes(tree), tree.notes
+        self.warnings: list[str] = []  # one for each sole that is a guess
         self.ends, self.model = self._upright(tree, ends, sided)
         self._zero = Pose(self.model)
         self.legs = [measure(self._zero, joints) for joints in leg_joints(self.model, self.ends)]
@@ -73,6 +76,8 @@ class Survey:
         pose = Pose(build_model(tree, ends.pelvis))
         one, other = legs = [measure(pose, joints) for joints in leg_joints(pose.model, ends)]
         balls, _ = next(foot_shapes(pose, self.shapes, one), (np.empty((0, 4)), ""))
+        if len(balls) and _length(balls) > _GIANT * one.reach:
+            balls = balls[:0]
         axes = standing_axes(pose, legs, balls, pose.link(tree.root).rotation, sided)
         if (one.hip - other.hip + one.ankle - other.ankle) @ axes[:, 1] < 0.0:
             ends = ends._replace(feet=ends.feet[::-1])
@@ -81,37 +86,51 @@ class Survey:
     def _sole(self, leg: Limb, given: Sequence[float] | None) -> Sole:
         if given:
             return given_sole(self._zero, leg, *given)
-        source = ""
+        links = self.shapes.links(self._zero, leg.joints[-1:])
+        cause, pointed = "it has no shape", False
         for balls, source in foot_shapes(self._zero, self.shapes, leg):
-            if (size := np.ptp(balls[:, :3], axis=0).max()) > 2 * leg.reach:
-                raise ValueError(
-                    f"its foot is {size:.3g} m long, far larger than its leg; correct the scale "
-                    f"of the mesh, or {SOLE_FLAG}"
-                )
+            if (size := _length(balls)) > _GIANT * leg.reach:
+                return self._guess(leg, f"its mesh is {size:.3g} m long; correct its scale")
             if sole := find_sole(self._zero, leg, balls, source):
                 return sole
-        links = self.shapes.links(self._zero, leg.joints[-1:])
-        for link in links:
-            if link in self.shapes.missing:
-                raise ValueError(
-                    f"the foot's mesh {self.shapes.missing[link]} cannot be read; say where its "
-                    f"package is with --package-path, or {SOLE_FLAG}"
-                )
-        if source:
+            pointed = True
+        if mesh := next(filter(None, map(self.shapes.missing.get, links)), None):
+            cause = f"its mesh {mesh} cannot be read; --package-path says where it is"
+        elif pointed:
             raise ValueError(
                 f"it is no humanoid with flat soles: '{links[0]}' would touch the floor at a "
                 f"point. If its shapes mislead, {SOLE_FLAG}"
             )
-        raise ValueError(f"the foot '{links[0]}' has no shape; {SOLE_FLAG}")
+        return self._guess(leg, cause)
+
+    def _guess(self, leg: Limb, cause: str) -> Sole:
+        link = self.shapes.links(self._zero, leg.joints[-1:])[0]
+        sole = guessed_sole(self._zero, leg, self.legs)
+        if sole is None:
+            raise ValueError(f"it seems to have no legs. If '{link}' is a foot, {SOLE_FLAG}")
+        x, _, z = (self._zero.data.oMi[leg.joints[-1]] * sole.place).translation - leg.ankle
+        sizes = (sole.length / 2 - x, sole.length / 2 + x, sole.width, -z)
+        self.warnings.append(
+            f"The sole of '{link}' is a guess from its inertia, because {cause}. A wrong sole can "
+            f"drop the robot: measure it, and {SOLE_FLAG}. The guess is --sole "
+            + " ".join(f"{size:.3f}" for size in sizes)
+        )
+        return sole
 
     def _width(self) -> float:
         """Return the distance between the soles: ankles under hips, if the feet have room."""
         (leg, other), sole = self.legs, self.soles[0]
         place = self._zero.data.oMi[leg.joints[-1]] * sole.place
         foot = self.shapes.outline(self._zero, leg.joints[-1:])
-        inner = max(((place.translation - foot) @ place.rotation[:, 1]).max(), sole.width / 2)
+        inner = sole.width / 2
+        if _length(foot) < _GIANT * leg.reach:
+            inner = max(inner, ((place.translation - foot) @ place.rotation[:, 1]).max())
         under_hips = leg.hip[1] - other.hip[1] - 2 * place.actInv(leg.ankle)[1]
         return float(max(under_hips, 2 * inner + _FOOT_GAP * leg.reach))
+
+
+def _length(balls: Array) -> float:
+    return float(np.ptp(balls[:, :3], axis=0).max())
 
 
 def _first_stance(

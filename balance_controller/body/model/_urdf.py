@@ -15,6 +15,7 @@ from xml.etree.ElementTree import Element
 
 from balance_controller.body.model._meshes import turn_upright
 from balance_controller.body.model._xml import MAX_BYTES, parse_xml
+from balance_controller.parameters import read_bytes
 
 XACRO_SECONDS = 3  # of processor time; a humanoid takes a few tenths
 _XACRO_WAIT = 60.0  # s on the clock, for an include that never answers
@@ -58,13 +59,7 @@ def load_urdf(
 
 
 def _read_text(path: Path) -> str:
-    try:
-        with path.open("rb") as file:
-            data = file.read(MAX_BYTES + 1)
-    except OSError as error:
-        raise ValueError(f"cannot read {path}: {error.strerror}") from None
-    if len(data) > MAX_BYTES:
-        raise ValueError(f"{path} is over {MAX_BYTES >> 20} MiB, the limit for a URDF")
+    data = read_bytes(path, MAX_BYTES, "a URDF")
     if not data.strip():
         raise ValueError(f"{path} is empty")
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")

@@ -34,6 +34,10 @@ def load(tmp_path):
     return load
 
 
+def under(found, section):
+    return found.text.replace("\n/**:", f"\n{section}:")
+
+
 def changed(text, name, value):
     text, count = re.subn(rf"(?m)^( +{name}:).*", rf"\1 {value}" if value else "", text)
     return text if count else f"{text}    {name}: {value}\n"
@@ -66,7 +70,7 @@ def test_ros_reads_the_same_robot(found, tmp_path):
 
 
 def test_edits_and_the_parameters_of_nodes_are_taken(found, load):
-    text = found.text.replace("/**/body_controller", "/one/renamed")
+    text = under(found, "/one/renamed")
     for name, value in {
         "max_steps": "0",
         "friction": "0.4",
@@ -79,7 +83,8 @@ def test_edits_and_the_parameters_of_nodes_are_taken(found, load):
     others = (
         "/**:\n  ros__parameters:\n    colour: red\nother:\n  ros__parameters:\n    mass: 1.0\n"
     )
-    robot = load(text + others)
+    with pytest.warns(UserWarning, match="colour"):
+        robot = load(text + others)
     assert (robot.options.max_steps, robot.settings.friction) == (0, 0.4)
     assert robot.feet[0].half_length == 0.05
     assert robot.settings.mass == found.robot.settings.mass
@@ -88,7 +93,6 @@ def test_edits_and_the_parameters_of_nodes_are_taken(found, load):
 @pytest.mark.parametrize(
     ("name", "value", "cause"),
     [
-        ("frictoin", "0.5", "'frictoin'.*'friction'"),
         ("friction", "-1.0", "friction must be"),
         ("imu_frame", "N14", "imu_frame: there is no link 'N14'; the nearest are 'n14'"),
         ("imu_frame", "12", "put it in quotes"),
@@ -111,6 +115,13 @@ def test_a_wrong_edit_is_named(name, value, cause, found, load):
         load(changed(found.text, name, value))
 
 
+def test_a_misspelt_name_is_refused_unless_it_may_be_for_another_node(found, load):
+    with pytest.raises(ValueError, match=r"robot\.yaml.*'frictoin'.*'friction'"):
+        load(changed(under(found, "body_controller"), "frictoin", "0.5"))
+    with pytest.warns(UserWarning, match=r"robot\.yaml.*'frictoin'.*'friction'"):
+        load(changed(found.text, "frictoin", "0.5"))
+
+
 def test_a_posture_that_would_topple_is_refused(found):
     robot, changes = found.robot, {}
     for foot in robot.feet:
@@ -125,15 +136,17 @@ def test_a_file_for_another_node_is_refused(load):
         load("balance_controller:\n  ros__parameters:\n    mass: 3.0\n")
 
 
-@pytest.mark.parametrize("section", ["/**", "body_controller", "/*/body_controller", "/a/b"])
+@pytest.mark.parametrize(
+    "section", ["/**", "/**/body_controller", "body_controller", "/*/body_controller", "/a/b"]
+)
 def test_the_section_that_describes_a_robot_is_read(section, found, load):
-    text = found.text.replace("/**/body_controller", section)
-    assert load(text).parameters == found.robot.parameters
+    assert f"\n{section}:" in under(found, section)
+    assert load(under(found, section)).parameters == found.robot.parameters
 
 
 def test_two_robots_in_one_file_are_not_mixed(found, load):
     with pytest.raises(ValueError, match="several robots"):
-        load(found.text.replace("/**/", "/one/") + found.text.replace("/**/", "/two/"))
+        load(under(found, "/one/body_controller") + under(found, "/two/body_controller"))
 
 
 def test_a_robot_changes_only_by_copy(found):

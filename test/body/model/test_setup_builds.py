@@ -1,5 +1,7 @@
 """Setup finds its way round humanoids of every build, real and made up."""
 
+import re
+
 import numpy as np
 import pytest
 import robots
@@ -8,6 +10,8 @@ pin = pytest.importorskip("pinocchio")
 
 from made_up import AHEAD, ANKLE_HEIGHT, HIP, SOLE, THIGH, Humanoid, write_mesh  # noqa: E402
 from stance_checks import check_gains, check_stance, standing  # noqa: E402
+
+from balance_controller.body import prospects  # noqa: E402
 
 BUILDS = {
     "plain": {},
@@ -124,10 +128,9 @@ def test_the_model_moves_as_pinocchio_reads_the_original(name):
 
 
 def test_slow_hips_are_said_to_cost_steps():
-    (note,) = robots.description("romeo").notes
-    assert "2.09 rad/s" in note
-    assert "steps" in note
-    assert robots.description("g1").notes == []
+    _, (note,) = prospects(robots.robot("romeo"))
+    assert re.search(r"Hip.* 2\.09 rad/s.*steps to add little", note)
+    assert prospects(robots.robot("g1"))[1] == []
 
 
 def test_weak_knees_are_named_and_limit_the_force(tmp_path):

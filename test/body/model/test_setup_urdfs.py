@@ -110,14 +110,33 @@ def test_meshes_are_found_by_any_usual_name(name, made):
 def test_a_package_elsewhere_is_asked_for_by_its_flag(made, plain, tmp_path, monkeypatch):
     share = tmp_path / "prefix/share"
     shutil.move(made.folder, share / "made_up")
-    with pytest.raises(ValueError, match=r"foot\.stl.*--package-path.*--sole"):
-        made.describe()
+    assert re.search(r"foot\.stl.*--package-path.*--sole", made.describe().warnings[0])
     assert made.describe(package_paths=[share]).text == plain.text
     monkeypatch.setenv("AMENT_PREFIX_PATH", str(share.parent))
     assert "package://" not in load_urdf(made.save())
     (share / "made_up/meshes/foot.stl").write_bytes(b"version https://git-lfs")
-    with pytest.raises(ValueError, match="cannot be read"):
-        made.describe()
+    assert "cannot be read" in made.describe().warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("spoil", "cause"),
+    [
+        (lambda text: re.sub("<collision>.*?</collision>", "", text), "it has no shape"),
+        (lambda text: text.replace("0.001 0.001 0.001", "1 1 1"), "correct its scale"),
+    ],
+)
+def test_a_sole_that_is_a_guess_says_so(spoil, cause, made, plain):
+    found = made.describe(spoil(made.text))
+    (warning,) = found.warnings
+    assert cause in warning
+    assert re.match(r"#.*\n# The sole of .* is a guess", found.text)
+    guess, true = found.robot.feet[0], plain.robot.feet[0]
+    assert abs(guess.ankle[0] - true.ankle[0]) + guess.half_length < true.half_length + 0.005
+    assert guess.half_width < true.half_width + 0.005
+    sole = [float(size) for size in warning.split()[-4:]]
+    given = made.describe(spoil(made.text), sole=sole)
+    assert given.warnings == []
+    assert given.robot.feet[0].ankle == pytest.approx(guess.ankle, abs=0.001)
 
 
 def test_other_meshes_may_be_missing(made, plain):
@@ -191,12 +210,10 @@ def test_macros_that_multiply_without_end_are_stopped(made, monkeypatch):
             lambda text: text.replace('lower="-1" upper="1"', 'lower="0.5" upper="1"'),
             "cannot stand.*--leg-extension",
         ),
-        (lambda text: re.sub("<collision>.*?</collision>", "", text), "no shape.*--sole"),
         (
             lambda text: re.sub("<mesh [^>]*>", '<sphere radius="0.02"/>', text),
             "at a point.*--sole",
         ),
-        (lambda text: text.replace("0.001 0.001 0.001", "1 1 1"), "larger than its leg.*--sole"),
     ],
 )
 def test_a_broken_file_is_refused_with_its_name_and_the_cause(spoil, cause, made):
