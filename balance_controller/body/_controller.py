@@ -108,7 +108,7 @@ class BodyController:
         if motors is None:
             self.stop("the command was not finite")
             motors = loop.motors()
-        return motors  # type: ignore[no-any-return]
+        return motors
 
     def stand(self) -> None:
         """From IDLE, move slowly to the standing posture, and balance once the feet bear weight.

@@ -70,6 +70,7 @@ class Loop:
         self.servo = Servo(robot, self.dynamics)
         self.whole_body = WholeBody(robot, self.state, self.servo)
         self.readings, self.frozen = Readings(robot, self.servo), ""
+        self.engaged = self.balancing = self.doubting = False
 
     def configure(self, robot: Robot, max_steps: int) -> None:
         self.gait.configure(robot, max_steps)

@@ -105,7 +105,7 @@ def _imu(robot: Robot, quaternion: Array, gyro: Array, felt: Array) -> str:
         return f"the accelerometer reads {size:.3g} where {gravity:.3g} is due; {cause}"
 
     def disagreement(xyzw: Array) -> float:
-        return math.acos(min(max(_up(xyzw) @ felt / size, -1.0), 1.0))
+        return math.acos(np.clip(_up(xyzw) @ felt / size, -1.0, 1.0))
 
     if disagreement(quaternion) > _GRAVITY_ANGLE:
         wxyz = disagreement(np.roll(quaternion, -1)) <= _GRAVITY_ANGLE
