@@ -60,6 +60,7 @@ class RawSession(Replay):
     """
 
     computes, clock = True, "sensors"
+    robot: Robot
 
     def __init__(
         self, bag: Bag, choices: Choices, topics: Topics, files: list[Path], given: RobotFile

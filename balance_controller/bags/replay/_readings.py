@@ -25,7 +25,8 @@ def in_order(messages: Iterable[Message]) -> Iterator[Item]:
     """Yield each message with its time on the joints' clock as its `stamp`."""
     waiting: list[tuple[int, int, int, Item]] = []
     lag: int | None = None
-    newest, early = -math.inf, []
+    early: list[Item] = []
+    newest = -math.inf
     for number, (received, topic, data) in enumerate(messages):
         item = Item(number, received, topic, data, received - (lag or 0))
         if topic.type == msgs.JOINTS or topic.type == msgs.LOW_STATE:

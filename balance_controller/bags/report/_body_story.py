@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from balance_controller._checks import Array
 from balance_controller._geometry.quaternions import rotation
@@ -73,8 +75,8 @@ def tell_body(findings: Findings, clip: Batch, time: float) -> Story:
 
 def _heading(ticks: Columns, push: Push) -> str:
     """Return the direction of a push for the robot, whose feet point ahead."""
-    soles = ticks["soles"][min(np.searchsorted(ticks["time"], push.start), len(ticks["time"]) - 1)]
-    ahead = sum(rotation(sole[3:])[:, 0] for sole in soles)
+    soles = ticks["soles"][np.searchsorted(ticks["time"][:-1], push.start)]
+    ahead = np.sum([rotation(sole[3:])[:, 0] for sole in soles], axis=0)
     angle = math.atan2(push.change[1], push.change[0]) - math.atan2(ahead[1], ahead[0])
     eighth = round(math.degrees(angle) / 45) % 8 if math.isfinite(angle) else 0
     quarters = sorted({eighth // 2, (eighth + 1) // 2 % 4}, key=lambda quarter: quarter % 2)
@@ -112,7 +114,7 @@ def _faults(findings: Findings, ticks: Columns, since: float, until: float) -> I
             return
 
 
-def _lasting(ticks: Columns, found: Array, since: float) -> tuple[int, float] | None:
+def _lasting(ticks: Columns, found: NDArray[Any], since: float) -> tuple[int, float] | None:
     """Return the column of `found` that first holds for _LASTING, and when it began to."""
     times = ticks["time"]
     lasts = np.diff(times, append=times[-1]).clip(max=_LASTING / 3) * (times >= since)
