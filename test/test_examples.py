@@ -3,6 +3,7 @@ import runpy
 from pathlib import Path
 
 import pytest
+import robots
 
 ROOT = Path(__file__).parents[1]
 
@@ -11,9 +12,13 @@ def example(name):
     return runpy.run_path(str(ROOT / "examples" / name))
 
 
+def python_in(page):
+    (code,) = re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.S)
+    return code
+
+
 def test_the_readmes_example_is_the_recovery_and_comes_to_rest():
-    (code,) = re.findall(r"```python\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.S)
-    assert code in (ROOT / "examples/recover.py").read_text("utf-8")
+    assert python_in(ROOT / "README.md") in (ROOT / "examples/recover.py").read_text("utf-8")
     assert example("recover.py")["position"] == pytest.approx([0, 0, 0.8], abs=3e-3)
 
 
@@ -30,6 +35,22 @@ def test_the_supervisor_answers_a_late_state_and_refuses_an_old_one():
 def test_the_chosen_step_captures():
     ranking = example("step.py")["ranking"]
     assert ranking.capturable[ranking.best]
+
+
+def run_page(page, folder, monkeypatch):
+    """Run the Python of a page beside G1's file, and return its variables."""
+    pytest.importorskip("balance_controller.sim.humanoid", exc_type=ModuleNotFoundError)
+    (folder / "robot.yaml").write_text(robots.description("g1").text, encoding="utf-8")
+    monkeypatch.chdir(folder)
+    exec(python_in(ROOT / "docs" / page), variables := {})
+    return variables
+
+
+def test_the_librarys_humanoid_walks_and_comes_to_rest(tmp_path, monkeypatch):
+    truth = run_page("library.md", tmp_path, monkeypatch)["simulation"].truth
+    assert not truth.fallen
+    assert truth.com[0] == pytest.approx(0.6, abs=0.2)
+    assert truth.com_velocity == pytest.approx([0, 0, 0], abs=0.05)
 
 
 def test_every_link_of_the_manual_leads_somewhere():

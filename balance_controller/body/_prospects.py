@@ -30,7 +30,7 @@ def prospects(robot: Robot) -> tuple[str, list[str]]:
     time, least = able.swing_time(distance), ideal.swing_time(distance)
     summary = (
         f"{distance:.2f} m in {time:.2f} s at the quickest; "
-        f"walks at up to {able.top_speed:.2f} m/s, with swings of {able.swing:.2f} s"
+        f"walking is limited to {able.top_speed:.2f} m/s"
     )
     slow = ", ".join(
         f"{robot.joint_names[joint]} {robot.speed_limits[joint]:g} rad/s"
@@ -41,7 +41,7 @@ def prospects(robot: Robot) -> tuple[str, list[str]]:
         return summary, []
     return summary, [
         f"The legs are slow: {slow}. With fast joints that step would take {least:.2f} s, and the "
-        f"walk reach {ideal.top_speed:.2f} m/s. During the step a fall grows "
+        f"limit be {ideal.top_speed:.2f} m/s. During the step a fall grows "
         f"{math.exp(able.omega * time):.1f} times instead of {math.exp(able.omega * least):.1f}: "
         "expect steps to add little to the pushes that it takes in place."
     ]
