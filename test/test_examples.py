@@ -53,6 +53,10 @@ def test_the_librarys_humanoid_walks_and_comes_to_rest(tmp_path, monkeypatch):
     assert truth.com_velocity == pytest.approx([0, 0, 0], abs=0.05)
 
 
+def test_the_simulators_example_takes_its_push(tmp_path, monkeypatch):
+    assert not run_page("humanoid.md", tmp_path, monkeypatch)["simulation"].truth.fallen
+
+
 def test_every_link_of_the_manual_leads_somewhere():
     broken = []
     for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
