@@ -33,12 +33,16 @@ class Log:
     controller: Callable | None = None
     walk: tuple | None = None
     sense: Callable = lambda time, readings: readings  # None: the reading is lost
+    hung: bool = False  # it starts limp in a harness, is told to stand, and is lowered
     outputs: bool = False  # record the commands and the mode too
 
     def run(self):
         """Fill `rows`, and `truth` with the CoM, its velocity and the contacts at each reading."""
         robot = robots.robot("g1").replace(**self.changes)
-        simulation, own = Simulation(robot, faults=Faults(**self.faults)), BodyController(robot)
+        simulation = Simulation(robot, faults=Faults(**self.faults))
+        own = BodyController(robot, standing=not self.hung)
+        if self.hung:
+            simulation.harness.hang(0.03)
         step = self.controller(robot) if self.controller else own.step
         encoder, after_fall, mode = _wire.JointEncoder(robot.joint_names), 100, None
         self.robot, self.rows, self.truth = robot, [], []
@@ -46,6 +50,10 @@ class Log:
             now, truth = START + 2 * MS * tick, simulation.truth
             if tick == round(PUSH_TIME / 0.002):
                 simulation.push(self.push)
+            if self.hung and tick == 500:
+                own.stand()
+            if self.hung and tick == 1000:
+                simulation.harness.lower()
             if self.walk and tick >= 100 and tick % 50 == 0:
                 own.walk(*self.walk)
                 twist = np.array([*self.walk[:2], 0, 0, 0, self.walk[2]], "<f8")
@@ -70,7 +78,7 @@ class Log:
             after_fall -= simulation.truth.fallen
             if not after_fall:
                 break
-        self.truth = np.array(self.truth)
+        self.truth, self.fell = np.array(self.truth), after_fall < 100
         return self
 
     def save(self, folder, rows=None):

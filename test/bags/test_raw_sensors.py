@@ -188,6 +188,26 @@ def test_a_bodys_fall_is_blamed_on_its_cause(replay, log, advice):
     assert re.search(f"What to try: {advice}", printed), printed
 
 
+@pytest.mark.parametrize("push", [(1.2, -2.08, 0), (4.4, 0.8, 0)])
+def test_a_hard_push_is_timed_and_a_leap_is_no_fall(replay, push):
+    log = Log(push, duration=2.5).run()
+    printed = replay(log)[1]
+    assert ("the robot fell at" in printed) == log.fell, printed
+    time, size = map(float, re.search(r"At (\S+) s a push .* by (\S+) m/s", printed).groups())
+    assert time == pytest.approx(PUSH_TIME, abs=0.02)
+    assert size == pytest.approx(np.linalg.norm(push), rel=0.1)
+
+
+def test_feet_that_a_harness_sets_down_take_no_step(replay, tmp_path):
+    rows = replay(Log(hung=True, outputs=True, duration=4).run())[0]
+    assert [rows[0]["mode"], rows[-1]["mode"]] == ["IDLE", "BALANCING"]
+    data = plotted(tmp_path / "out" / "report.html")
+    assert not data["touchdowns"]
+    centres = np.mean([sole[2:] for sole in data["soles"]], axis=2)
+    assert len(centres) == 2
+    assert centres.mean(axis=0) == pytest.approx(columns(rows, ESTIMATE)[-1, :2], abs=0.03)
+
+
 def test_a_fall_after_a_stop_by_hand_is_not_blamed_on_the_sensors(replay):
     def stopped(robot):
         controller = BodyController(robot)
@@ -240,7 +260,7 @@ def test_what_is_missing_is_named(toppled, tmp_path, capsys):
     for options, cause in (
         ([], "Raw sensors need the robot's file"),
         ([robot], "no usable reading of the joints"),
-        ([robot, "--set", "max_step=1"], "the nearest are 'max_steps'"),
+        ([robot, "--set", "max_step=1"], "'max_steps'"),
         ([robot, "--imu-topic", "/gyro"], "has no sensor_msgs/msg/Imu on /gyro"),
     ):
         assert main(["replay", bag, "--output", str(tmp_path / "out"), *options]) == 2

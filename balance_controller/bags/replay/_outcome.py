@@ -52,9 +52,13 @@ class Changes(NamedTuple):
 
 
 class Body(NamedTuple):
-    """A tick of the body controller. `efforts` are the measured ones."""
+    """A tick of the body controller. `efforts` are the measured ones.
+
+    Where it begins `balancing`, a tick after the mode says so, the estimate gets a new origin.
+    """
 
     mode: str
+    balancing: bool
     reason: str
     estimate: "Estimate"
     efforts: Array

@@ -179,6 +179,7 @@ class RawSession(Replay):
             if not notice.startswith(f"{controller.mode.value}: "):  # the report lists the modes
                 self.notice(self._elapsed, notice)
         command, estimate = controller.command, controller.estimate()
+        balancing = command.status is not Status.WAITING
         since = now - self._settings.state_timeout * SECOND
         if sensors.heard < since:
             command = no_control(Status.STALE, sensors.silence(since))
@@ -191,6 +192,7 @@ class RawSession(Replay):
             changes=Changes(changes, self._settings, self._settings) if changes else None,
             body=Body(
                 controller.mode.name,
+                balancing,
                 controller.reason,
                 estimate,
                 readings["efforts"],

@@ -41,6 +41,7 @@ class BodyFindings:
         self.first = np.full(len(robot.joint_names), np.inf)
         self._legs = np.isin(range(len(self.peak)), [foot.joints for foot in robot.feet])
         self._count = 0  # of the controller's steps
+        self._balancing, self._balanced = False, -np.inf  # whether it does, and when it last did
         self._loaded = [-np.inf, -np.inf]  # when each foot last was,
         self._places = np.full((2, 2), np.inf)  # and where
 
@@ -57,7 +58,14 @@ class BodyFindings:
             if body.foothold is not None:
                 self._steps.choose(time, *body.foothold[:2].tolist())
             self._count = body.steps
-        self._follow_feet(times, soles, contacts)
+        balancing = np.array([body.balancing for body in bodies])
+        starts = np.flatnonzero(balancing & ~np.r_[self._balancing, balancing[:-1]])
+        for number, rows in enumerate(np.split(np.arange(len(times)), starts)):
+            if number:
+                self._forget_harness()
+            self._follow_feet(times[rows], soles[rows], contacts[rows])
+            self._balanced = times[rows][balancing[rows]].max(initial=self._balanced)
+        self._balancing = bool(balancing[-1])
         self._follow_joints(times, np.nan_to_num(shares))
         height = com[:, 2] - soles[:, :, 2].min(axis=1)
         settings = self.robot.settings
@@ -75,6 +83,13 @@ class BodyFindings:
             # Added to the velocity, the momentum about the floor, which limbs cannot change.
             "spin": momentum[:, (1, 0, 2)] * (1, -1, 0) / (settings.mass * settings.target_height),
         }
+
+    def _forget_harness(self) -> None:
+        """Start from a new stance: feet that dangled and were set down have taken no steps."""
+        for marks in (self.soles, self._steps.touchdowns):
+            while marks and marks[-1][0] > self._balanced:
+                marks.pop()
+        self._loaded, self._places = [-np.inf, -np.inf], np.full((2, 2), np.inf)
 
     def _follow_feet(self, times: Array, soles: Array, contacts: Array) -> None:
         landings = []

@@ -37,7 +37,11 @@ def tell_body(findings: Findings, clip: Batch, time: float) -> Story:
     ticks, fall = clip.columns, findings.incidents.fall
     end = time if fall is None else fall - _TOPPLING
     moving = Batch(ticks | {"velocity": ticks["velocity"] + ticks["spin"]}, clip.settings)
-    push = Response(moving, time + _TOPPLING, obeyed=False, body=True).push(-math.inf, end)
+    response = Response(moving, time + _TOPPLING, obeyed=False, body=True)
+    push = response.push(-math.inf, end)
+    if push and push.end > end:  # so hard a push that it may have begun later than `end`
+        push = response.push(push.start, push.end) or push
+        end = push.end
     quiet = max(end - _WITHOUT_PUSH, float(ticks["time"][0]))
     if push and (weak := _lasting(ticks, ticks["saturated"], quiet)):
         before = (ticks["time"] >= weak[1]) & (ticks["time"] < push.start)
@@ -61,7 +65,9 @@ def tell_body(findings: Findings, clip: Batch, time: float) -> Story:
     if fall is not None and landings and not hopeless:
         limits += _short_step(clip, landings[-1])
     sentences += [reached(limits)] if limits else []
-    sentences.append(_steps(landings))
+    # The footholds are the replayed controller's, and so the robot's only if that drove it.
+    begun = any(since < mark.time <= (fall or until) for mark in findings.steps.footholds)
+    sentences.append(_steps(landings, begun and findings.obeyed))
     if fall is None:
         return advised(sentences, faults[0]) if faults else Story(sentences)
     sentences.append(f"The robot fell at {fall:.2f} s.")
@@ -165,7 +171,8 @@ def _hopeless(findings: Findings, ticks: Columns, push: Push) -> Iterator[Cause]
     found = _lasting(ticks, (ticks["status"] == Status.NOT_CAPTURABLE)[:, None], push.start)
     if found and found[1] <= push.end + _AT_ONCE and findings.body.robot.options.max_steps:
         advice = "Push less, or check max_steps and the joints' limits in the robot's file."
-        yield Cause("reach", found[1], "the reach (no steps could bring it to rest)", advice)
+        words = "the reach (the controller found no steps that stop the robot)"
+        yield Cause("reach", found[1], words, advice)
 
 
 def _short_step(clip: Batch, landing: Mark) -> Iterator[Cause]:
@@ -176,9 +183,9 @@ def _short_step(clip: Batch, landing: Mark) -> Iterator[Cause]:
         yield Cause("reach", landing.time, words, advice)
 
 
-def _steps(landings: list[Mark]) -> str:
+def _steps(landings: list[Mark], begun: bool) -> str:
     if not landings:
-        return "No step followed."
+        return "A step was planned, but no sole came to stand." if begun else "No step followed."
     count = (
         "One step followed; it"
         if len(landings) == 1

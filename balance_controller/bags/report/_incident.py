@@ -16,6 +16,7 @@ _BEFORE, _AFTER = 4.0, 3.0  # s: the time for a slow fault to grow, and for a fe
 _MAX_BATCHES = 16  # on either side, for a clock that stands still
 _LOW = 0.6  # of target_height: a CoM under this has fallen, as has one
 _FAR = 0.6  # this far beside the contact, which no leg reaches
+_BODY_FAR = 0.9  # the same beside both soles of a body, which leaps over 0.7 and stays up
 _FALLING = 0.5  # m/s, which tells a fall from a jump of the odometry
 
 
@@ -108,7 +109,7 @@ class BodyIncidents(Incidents):
     def _look(self, ticks: Columns, settings: Settings) -> None:
         times, height = ticks["time"], ticks["height"] / settings.target_height
         speeds = np.nan_to_num(np.linalg.norm(ticks["velocity"], axis=1))
-        down = (height < _LOW) | (ticks["beside"] > _FAR * settings.target_height)
+        down = (height < _LOW) | (ticks["beside"] > _BODY_FAR * settings.target_height)
         falls = np.flatnonzero(down & (speeds > _FALLING))[:1]
         stops = np.flatnonzero(ticks["stopped"] & ~np.r_[self._troubled, ticks["stopped"][:-1]])
         self._troubled = bool(ticks["stopped"][-1])

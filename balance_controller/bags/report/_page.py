@@ -149,6 +149,8 @@ def _comparison(findings: Findings) -> str:
             f", by up to {_amount(difference.stiffness.value)} 1/s² in stiffness and "
             f"{_amount(difference.cop.value * 1e3)} mm in CoP"
         )
+    if not difference.statuses:
+        return f"{text}; the status is the same throughout."
     return f"{text}; the status differs in {difference.statuses} of {findings.thinner.count} ticks."
 
 

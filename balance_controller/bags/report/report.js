@@ -14,6 +14,7 @@ const CONFIG = {
   modeBarButtons: [["zoom2d", "pan2d", "autoScale2d", "toImage"]],
 };
 const MAX_NUMBERED = 60;
+const WHOLE = [time[0], time.at(-1)];
 const compares = "recorded_status" in curves;
 
 function curve(key, name, color, style = {}) {
@@ -118,9 +119,7 @@ function spells() {
   const x = data.spells.flatMap(([, start, end]) => [start, end, null]);
   const y = data.spells.flatMap(([joint]) => [joint, joint, null]);
   const style = { line: { color: LIMIT, width: 6 }, marker: { symbol: "square", size: 4 } };
-  // The ends of the run give this panel the time axis of the others.
-  const run = { x: [time[0], time.at(-1)], y: [-9, -9], mode: "lines", showlegend: false };
-  return [{ x, y, name: "at the limit", mode: "lines+markers", ...style }, run];
+  return [{ x, y, name: "at the limit", mode: "lines+markers", ...style }];
 }
 
 const BODY_PANELS = [
@@ -272,7 +271,7 @@ function showMoment(index) {
   const axes = {
     uirevision: String(zoom),
     margin: { l: 55, r: 10, t: 28, b: 40 },
-    legend: { orientation: "h", traceorder: "normal", x: 0, y: -0.14, yanchor: "top" },
+    legend: { orientation: "h", traceorder: "normal", x: 0, y: -0.2, yanchor: "top" },
     xaxis: { title: { text: "x (m)" }, zeroline: false },
     yaxis: { title: { text: "y (m)" }, zeroline: false, scaleanchor: "x" },
   };
@@ -303,7 +302,13 @@ const plots = PANELS.map((panel) => {
   const axes = {
     margin: { l: data.joints.length ? 170 : 110, r: 10, t: 24, b: 24 },
     hovermode: "x",
-    xaxis: { ticksuffix: " s", zeroline: false, hoverformat: ".3f" },
+    xaxis: {
+      ticksuffix: " s",
+      zeroline: false,
+      hoverformat: ".3f",
+      // Left to itself, a panel with markers would pad its times and fall out of line.
+      autorangeoptions: { minallowed: WHOLE[0], maxallowed: WHOLE[1] },
+    },
     yaxis: { zeroline: false, hoverformat: ".4~f", range: fitted(panel), ...panel.yaxis },
     shapes: data.losses.map((loss) => ({
       type: "line",
