@@ -6,6 +6,8 @@ own, timed from start to exit, and writes the bag, the CSV and the report.
 
 With --raw, the bag holds the joints and the IMU of a simulated G1 at 500 Hz instead, pushed as
 often, and the body's estimator and controller run over it.
+
+With --against, this checkout and others replay the shorter bag in turn.
 """
 
 import argparse
@@ -15,7 +17,6 @@ import struct
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
@@ -26,6 +27,8 @@ from balance_controller.bags.formats.msgs import COMMAND, IMU, JOINTS, POLYGON, 
 from balance_controller.control import Settings, Supervisor
 from balance_controller.sim.pendulum import Pendulum
 
+HERE = Path(__file__).resolve().parents[1]
+ROUNDS = 5  # of a comparison
 START, PERIOD = 1_700_000_000 * 10**9, 10**6  # ns
 LAP = 20_000  # ticks that are simulated; the bag repeats them with later stamps
 RAW_LAP = 2000  # likewise, of the G1
@@ -105,17 +108,25 @@ def record_sensors(path: Path, minutes: float) -> None:
     (path / "parameters.yaml").write_text(description.text, encoding="utf-8")
 
 
-def measure(bag: Path, output: Path) -> tuple[float, float, float]:
-    """Replay in a new process. Return its wall and CPU time in s, and its peak memory in MB."""
-    started, before = time.perf_counter(), os.times()
-    line = [sys.executable, "-c", BALANCECTL, "replay", bag, "--output", output]
-    printed = subprocess.run(line, stdout=subprocess.PIPE, text=True, check=True).stdout
+def measure(bag: Path, output: Path, checkout: Path = HERE) -> tuple[float, float]:
+    """Replay in a new process. Return its CPU time in s, and its peak memory in MB."""
+    before = os.times()
+    line = [sys.executable, "-c", BALANCECTL, "replay", bag, "--output", output, "--force"]
+    printed = subprocess.check_output(line, cwd=checkout, text=True)
     cpu = sum(os.times()[2:4]) - sum(before[2:4])
-    return (
-        time.perf_counter() - started,
-        cpu,
-        int(re.findall(r"VmHWM:\s*(\d+)", printed)[0]) * 1024e-6,
-    )
+    return cpu, int(re.findall(r"VmHWM:\s*(\d+)", printed)[0]) * 1024e-6
+
+
+def compare(bag: Path, output: Path, others: list[Path]) -> None:
+    """Print the CPU time of this checkout and of the others."""
+    checkouts = [HERE, *others]
+    times = np.array([[measure(bag, output, c)[0] for c in checkouts] for _ in range(ROUNDS)])
+    print("| Checkout | CPU time, median | Least to most | This one over it |\n|---|---|---|---|")
+    for checkout, own in zip(checkouts, times.T, strict=True):
+        print(
+            f"| {checkout.name} | {np.median(own):.2f} s | {own.min():.2f} to {own.max():.2f} s "
+            f"| {np.median(times[:, 0]) / np.median(own):.2f} |"
+        )
 
 
 def megabytes(path: Path) -> float:
@@ -131,10 +142,17 @@ def main() -> None:
         "--moving-contact", action="store_true", help="new contact points at every tick"
     )
     parser.add_argument("--raw", action="store_true", help="the raw sensors of a humanoid")
+    parser.add_argument(
+        "--against", type=Path, nargs="+", metavar="DIR", help="checkouts with compiled kernels"
+    )
     arguments = parser.parse_args()
+    for checkout in arguments.against or ():
+        if not any(checkout.glob("balance_controller/capture/*.so")):
+            parser.error(f"{checkout} is no checkout with compiled kernels; run make install there")
     lap = [] if arguments.raw else simulate(1e-4 * arguments.moving_contact)
-    print("| Run | Wall time | CPU time | Run over CPU time | Peak memory | CSV | Report |")
-    print("|---|---|---|---|---|---|---|")
+    if not arguments.against:
+        print("| Run | CPU time | Faster than real time | Peak memory | CSV | Report |")
+        print("|---|---|---|---|---|---|")
     for minutes in (arguments.minutes / 10, arguments.minutes):
         with tempfile.TemporaryDirectory() as folder:
             bag, output = Path(folder, "run"), Path(folder, "replay")
@@ -142,9 +160,11 @@ def main() -> None:
                 record_sensors(bag, minutes)
             else:
                 record(bag, lap, round(minutes * 60_000))
-            wall, cpu, memory = measure(bag, output)
+            if arguments.against:
+                return compare(bag, output, arguments.against)
+            cpu, memory = measure(bag, output)
             print(
-                f"| {minutes:g} min | {wall:.1f} s | {cpu:.1f} s | {minutes * 60 / cpu:.1f} times "
+                f"| {minutes:g} min | {cpu:.1f} s | {minutes * 60 / cpu:.1f} times "
                 f"| {memory:.0f} MB | {megabytes(output / 'commands.csv'):.0f} MB "
                 f"| {megabytes(output / 'report.html'):.1f} MB |",
                 flush=True,
