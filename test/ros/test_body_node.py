@@ -126,7 +126,7 @@ def test_it_refuses_to_stand_beside_another_publisher(rig):
     ("spoil", "cause"),
     [
         (lambda messages: [], "no new reading of"),
-        (lambda messages: messages[1:], "no new reading of the IMU"),
+        (lambda messages: messages[1:], "of the IMU"),  # silent, or frozen: they take as long
         (changed(1, lambda joints: setattr(joints, "header", header(5))), "of the joints"),
         (changed(1, nan_angle), "no new reading of left_knee_joint"),
     ],
