@@ -19,6 +19,7 @@ _USUAL_STEP = 0.35  # of the leg's reach
 _LONGEST_WALKING_STEP = 0.75  # of the leg's reach: a longer one needs the heel and toe to roll
 _BEARING_SHARE = 0.9  # of the torque, for the weight: the rest is for a load and for feedback
 _LIFTING = 1.1  # weights, that one leg must still bear in the deepest crouch
+_CROUCH = 0.97  # of the height: the legs keep some travel for uneven ground
 _DEEPER = 1.6  # times the crouch that the settings allow in place: a step may roll the soles
 _LEAST_CROUCH = 0.07  # of the height: no step is possible without it
 _FOOT_GAP = 0.06  # of the leg's reach, between the soles: the shins are wider than they
@@ -43,6 +44,7 @@ class Abilities:
     knee_lever: float  # the longest at which one knee holds the weight
     ankle_lever: float  # likewise for one ankle, forward or backward
     most_force: float  # in weights, that one hip can bear
+    walking_height: float  # of the CoM: lower than standing, unless one knee could not bear that
     lowest: float  # height of the CoM, from which one leg still lifts it
     quickest_swing: float  # to lift a foot and set it down
     swing: float  # the usual time in the air
@@ -103,6 +105,7 @@ def abilities(robot: Robot) -> Abilities:
         ankle_lever=(robot.effort_limits[joints] / pitches)[knee + 1 :].min(initial=np.inf)
         / weight,
         most_force=forces[:knee].min(),
+        walking_height=min(max(_CROUCH * height, height - crouch), robot.settings.height_max),
         lowest=height - max(crouch, _LEAST_CROUCH * height),
         height=height,
         omega=omega,

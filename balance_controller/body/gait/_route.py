@@ -16,7 +16,6 @@ _SPEEDING = 0.25  # of the top speed, gained or lost in one step
 _CORRECTION = 0.15  # of the error of one stride's speed, added to the next steps
 _MOST_CORRECTION = 0.3  # of the speed asked for
 _STRAYED = 0.25  # of half a sole: a step that aims further from its foothold has left it
-_CROUCH = 0.97  # of the height: the legs keep some travel for uneven ground
 _CAREFUL = 1.6  # given footholds are taken so many times slower, and so far longer on both feet
 _CAREFUL_TRANSFER = 0.6
 
@@ -111,8 +110,8 @@ class Route:
         able = self.abilities
         if self.footholds:
             swing = _CAREFUL * able.swing
-            return swing, _CAREFUL_TRANSFER * swing, _CROUCH * able.height
-        return able.swing, able.transfer, _CROUCH * able.height
+            return swing, _CAREFUL_TRANSFER * swing, able.walking_height
+        return able.swing, able.transfer, able.walking_height
 
     def _refresh(self) -> None:
         self.moving = bool(self.footholds or self._asked.any() or self._velocity.any())
