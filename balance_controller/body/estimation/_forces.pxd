@@ -12,7 +12,7 @@ cdef class Forces:
     cdef Numbers last_u, acceleration, external
     cdef Vector last_imu_velocity, com_offset, push
     cdef bint started
-    cdef double mass_ratio, unrest
+    cdef double mass_ratio, unrest, age
     cdef Spatial[2] wrench
     cdef Vector[2] cop
     cdef double[2] share

@@ -31,8 +31,10 @@ FORCE_TIME = cython.declare(cython.double, 0.008)
 # Shares of the weight at which a foot gains and loses contact: above the errors of a fast swing.
 TOUCH_SHARE = cython.declare(cython.double, 0.12)
 LEAVE_SHARE = cython.declare(cython.double, 0.05)
-# s: how fast the load is learnt. It is about the pendulum's own time, so a start settles in 2 s.
+# s: how fast the load is learnt. It is about the pendulum's own time.
 LEARNING_TIME = cython.declare(cython.double, 0.25)
+FIRST_LEARNING_TIME = cython.declare(cython.double, 0.03)  # s: at the start nothing is known yet
+YOUTH = cython.declare(cython.double, 0.25)  # of the time since then, by which that grows
 # The most that one tick's error counts, of the weight and of the height: more is a push.
 LARGEST_FORCE_ERROR = cython.declare(cython.double, 0.2)
 LARGEST_LEVER_ERROR = cython.declare(cython.double, 0.04)
@@ -131,7 +133,9 @@ class Forces:
                 moment = moved(
                     moment, plus(wrench.angular, wedge(arm, wrench.linear)), -1.0 / self.mass_ratio
                 )
-        gain: float = period / LEARNING_TIME / (1.0 + (self.unrest / (CALM * d.gravity)) ** 2)
+        self.age += period
+        gain: float = period / min(FIRST_LEARNING_TIME + YOUTH * self.age, LEARNING_TIME)
+        gain /= 1.0 + (self.unrest / (CALM * d.gravity)) ** 2
         error: float = clip(-force.z / weight, -LARGEST_FORCE_ERROR, LARGEST_FORCE_ERROR)
         self.mass_ratio = clip(self.mass_ratio * (1.0 + gain * error), LIGHTEST, HEAVIEST)
         lever: Vector = scaled(Vector(moment.y, -moment.x, 0.0), 1.0 / weight)

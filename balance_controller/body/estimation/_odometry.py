@@ -28,6 +28,7 @@ from cython.cimports.balance_controller.body.estimation._forces import Forces
 VELOCITY_TIME = cython.declare(cython.double, 0.06)
 POSITION_TIME = cython.declare(cython.double, 0.05)
 BIAS_TIME = cython.declare(cython.double, 1.0)
+BIAS_AGE = cython.declare(cython.double, 0.25)  # of its age: the time of a young filter
 LARGEST_BIAS = cython.declare(cython.double, 1.0)  # m/s²: more is a fault, not a bias
 SETTLING_TIME = cython.declare(cython.double, 0.04)  # s: a sole that lands sinks in for so long
 SLIP_SPEED = cython.declare(cython.double, 0.08)  # m/s: a foot that moves so is trusted half
@@ -81,7 +82,9 @@ class Odometry:
         error: Vector = unturned(imu.rotation, capped(velocity_error, 0.25 * SLIP_SPEED))
         self.accelerometer_bias = capped(
             moved(
-                self.accelerometer_bias, error, -gain / (VELOCITY_TIME * min(0.5 * age, BIAS_TIME))
+                self.accelerometer_bias,
+                error,
+                -gain / (VELOCITY_TIME * min(BIAS_AGE * age, BIAS_TIME)),
             ),
             LARGEST_BIAS,
         )
