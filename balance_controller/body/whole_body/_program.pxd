@@ -19,7 +19,7 @@ cdef class Program:
     cdef double force_unit, moment_unit, acceleration_unit
     cdef Table hessian, constraints, base, torque, wrenches
     cdef Numbers gradient, upper, lower, row, solution
-    cdef Numbers angle_min, angle_max, speed_max, effort_max
+    cdef Numbers angle_min, angle_max, top_speed, effort_max
     cdef object arrays, solver
 
     cdef void begin(self) noexcept

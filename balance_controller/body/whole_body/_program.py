@@ -74,10 +74,8 @@ class Program:
                 self.angle_min[foot.knee] = foot.straight + LEAST_BEND
             else:
                 self.angle_max[foot.knee] = foot.straight - LEAST_BEND
-        self.speed_max, self.effort_max = (
-            copied(robot.speed_limits, kept),
-            copied(robot.effort_limits, kept),
-        )
+        self.top_speed = copied(SPEED_SHARE * robot.speed_limits, kept)
+        self.effort_max = copied(robot.effort_limits, kept)
         rows = self.moving + 2 * CONE_ROWS
         self.arrays = (
             np.eye(self.size),
@@ -189,7 +187,7 @@ class Program:
             i: cython.int = self.joints[k] - 6
             angle: float = self.dynamics.q[i + 7]
             rate: float = self.dynamics.u[i + 6]
-            top: float = SPEED_SHARE * self.speed_max[i]
+            top: float = self.top_speed[i]
             fastest: float = clip((self.angle_max[i] - ANGLE_MARGIN - angle) / STOP_TIME, -top, top)
             slowest: float = clip(
                 (self.angle_min[i] + ANGLE_MARGIN - angle) / STOP_TIME, -top, fastest

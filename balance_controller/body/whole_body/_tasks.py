@@ -24,7 +24,6 @@ from cython.cimports.balance_controller.body._space import (
     added,
     capped,
     dotted,
-    heading,
     length,
     level,
     load,
@@ -35,7 +34,6 @@ from cython.cimports.balance_controller.body._space import (
     unturned,
     upright,
     wedge,
-    wrapped,
     zero,
 )
 from cython.cimports.balance_controller.body.estimation._dynamics import Dynamics, Leg, Link
@@ -70,8 +68,6 @@ MOMENT_WEIGHT = cython.declare(cython.double, 5.0)  # keeps each CoP near the mi
 
 SLIDING = cython.declare(cython.double, 0.15)  # in ω times the height: a foot that slides so fast
 SLIP_RELIEF = cython.declare(cython.double, 0.4)  # is asked for so much less friction
-YAW_FIRMNESS = cython.declare(cython.double, 3.0)
-MOST_YAW = cython.declare(cython.double, 0.6)
 
 # Frequencies of the feedback, in ω. All are critically damped.
 STANCE_DAMPING = cython.declare(cython.double, 5.0)
@@ -220,12 +216,7 @@ class WholeBody:
         )
         p.want_turn(0, wish.x, firmness * TRUNK_WEIGHT)
         p.want_turn(1, wish.y, firmness * TRUNK_WEIGHT)
-        twist: float = wrapped(heading(d.rotation) - goals.yaw) + d.u[5] * LEAN_TIME / self.omega
-        p.want_turn(
-            2,
-            wish.z,
-            YAW_WEIGHT * (1.0 + YAW_FIRMNESS * ramp(abs(twist), 0.4 * MOST_YAW, MOST_YAW)),
-        )
+        p.want_turn(2, wish.z, YAW_WEIGHT)
         rate = POSTURE_FREQUENCY * self.omega
         for k in range(p.moving):
             i: cython.int = p.joints[k] - 6
@@ -259,6 +250,7 @@ class WholeBody:
         k: cython.int
         d: Dynamics = self.dynamics
         leg: Leg = d.leg(side)
+        servo: Servo = self.servo
         down: cython.bint = goal.bearing > 0.0
         change: Spatial = Spatial(goal.velocity, goal.spin)
         change = added(
@@ -271,7 +263,12 @@ class WholeBody:
             i: cython.int = leg.joints[k]
             rate: float = d.u[i] + self.rates[i] + self.delay * self.accelerations[i]
             shift: float = 0.0 if down else clip(self.shift[i], -LARGEST_ERROR, LARGEST_ERROR)
-            self.servo.position[i - 6] = d.q[i + 1] + self.delay * d.u[i] + shift
-            self.servo.velocity[i - 6] = rate
-            self.servo.stiffness[i - 6] *= 0.0 if down else SWING_MOTOR_STIFFNESS
-            self.servo.damping[i - 6] *= STANCE_MOTOR_DAMPING if down else SWING_MOTOR_DAMPING
+            servo.stiffness[i - 6] *= 0.0 if down else SWING_MOTOR_STIFFNESS
+            servo.damping[i - 6] *= STANCE_MOTOR_DAMPING if down else SWING_MOTOR_DAMPING
+            # The motor's gains drive the joint to the rate + shift × stiffness / damping.
+            top: float = self.program.top_speed[i - 6]
+            rate = clip(rate, -top, top)
+            time: float = servo.damping[i - 6] / max(servo.stiffness[i - 6], 1e-9)
+            shift = clip(shift, (-top - rate) * time, (top - rate) * time) if time > 0.0 else shift
+            servo.position[i - 6] = d.q[i + 1] + self.delay * d.u[i] + shift
+            servo.velocity[i - 6] = rate
