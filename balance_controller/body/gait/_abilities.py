@@ -22,7 +22,7 @@ _LIFTING = 1.1  # weights, that one leg must still bear in the deepest crouch
 _CROUCH = 0.97  # of the height: the legs keep some travel for uneven ground
 _DEEPER = 1.6  # times the crouch that the settings allow in place: a step may roll the soles
 _LEAST_CROUCH = 0.07  # of the height: no step is possible without it
-_FOOT_GAP = 0.06  # of the leg's reach, between the soles: the shins are wider than they
+_FOOT_GAP = 0.08  # of the leg's reach, between the soles: the shins are wider than they
 
 
 @dataclasses.dataclass(frozen=True)
@@ -115,7 +115,7 @@ def abilities(robot: Robot) -> Abilities:
         half_length=foot.half_length,
         half_width=foot.half_width,
         width=width,
-        narrowest=min(2.0 * foot.half_width + _FOOT_GAP * foot.reach + 0.02 * foot.reach, width),
+        narrowest=min(2.0 * foot.half_width + _FOOT_GAP * foot.reach, width),
         acceleration=acceleration,
         speed=speed,
         clearance=clearance,

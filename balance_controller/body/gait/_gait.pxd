@@ -26,6 +26,7 @@ cdef class Gait:
     cdef void consider_stepping(self, double period) except *
     cdef void land(self) except *
     cdef bint usual_stance(self) except -1
+    cdef void mind_shortfall(self) except *
     cdef void despair(self, str notice) except *
     cdef double margin(self) noexcept
     cdef object command(self)

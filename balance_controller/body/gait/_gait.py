@@ -3,6 +3,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import cython
 import numpy as np
 from cython.cimports.balance_controller._geometry.points import Vector, moved, offset
@@ -52,12 +54,16 @@ FLAT = cython.declare(
     cython.double, 0.85
 )  # of the way to its edge: with the CoP within, a sole lies flat
 NO_PLAN = cython.declare(cython.double, 0.05)  # in ω times the height: a shortfall that is no noise
+OFF_PATH = cython.declare(
+    cython.double, 0.12
+)  # likewise where the step is given, and cannot absorb it
+LEFT_FOOTHOLDS = "a step left its foothold to avoid a fall, and the rest of the list is dropped"
 
 
 class Gait:
     """After `update`, `goals` holds what the whole body is to do."""
 
-    def __init__(self, robot: Robot, state: State, notices: object) -> None:
+    def __init__(self, robot: Robot, state: State, notices: Any) -> None:
         self.state, self.notices, self.able = state, notices, abilities(robot)
         self.height, self.omega, self.route = self.able.height, self.able.omega, Route(self.able)
         slowness: float = ramp(self.able.swing * self.omega, 0.7 * SLOW_SWING, SLOW_SWING)
@@ -110,8 +116,8 @@ class Gait:
             self.consider_stepping(period)
         if self.stepping and self.stepper.update(cython.address(self.goals), period):
             self.land()
-        elif self.stepping and self.stepper.plan.swinging and self.margin() < 0.0:
-            self.despair("no steps that the robot can take bring it to rest; it does its best")
+        elif self.stepping:
+            self.mind_shortfall()
         left: float = heading(self.goals.feet[0].rotation)
         self.goals.yaw = left + 0.5 * wrapped(heading(self.goals.feet[1].rotation) - left)
         return True
@@ -199,8 +205,7 @@ class Gait:
         self.up[side], self.unloaded[side] = plan.foot[2].rotation.z, 0.0
         self.ground(side, 0.0)
         if self.route.footholds:
-            if not self.route.reached(three(self.state.sole(side)), three(plan.foot[2].position)):
-                self.notices["a step left its foothold to avoid a fall"] = None
+            self.route.reached(three(self.state.sole(side)))
             if not self.route.footholds:
                 self.route.stop()
                 self.stand()
@@ -221,6 +226,10 @@ class Gait:
             self.stepper.begin(
                 cython.address(self.goals), 1 - side, self.max_steps - self.spent, True, True
             )
+            # Where the candidates allow no better stance, it would march on the spot.
+            restricted: cython.bint = self.route.candidates is not None
+            if restricted and self.stepper.travel() < 0.5 * STANCE_PLAY * self.height:
+                self.stand()
         else:
             self.stand()
 
@@ -240,6 +249,17 @@ class Gait:
             and abs(point.y) < 0.5 * apart.y
         )
 
+    def mind_shortfall(self) -> cython.void:
+        """If the plan does not come to rest, give up any footholds, or else say so."""
+        if self.margin() >= 0.0:
+            return
+        if self.route.footholds:
+            self.notices[LEFT_FOOTHOLDS] = None
+            self.route.stop()
+            self.stepper.release(cython.address(self.goals), self.max_steps)
+        elif self.stepper.plan.swinging:
+            self.despair("no steps that the robot can take bring it to rest; it does its best")
+
     def despair(self, notice: str) -> cython.void:
         """Say once in a recovery that it is not expected to succeed."""
         if not self.hopeless:
@@ -249,9 +269,8 @@ class Gait:
     def margin(self) -> float:
         """Return the capture margin during a step: a tolerance, less what the plan lacks."""
         plan: Plan = self.stepper.plan
-        return (
-            NO_PLAN * self.omega * self.height - length(plan.phases.shortfall)
-        ) / plan.phases.omega
+        tolerance: float = (OFF_PATH if plan.foot[2].given else NO_PLAN) * self.omega * self.height
+        return (tolerance - length(plan.phases.shortfall)) / plan.phases.omega
 
     def command(self) -> object:
         """Return λ and the CoP of this tick."""

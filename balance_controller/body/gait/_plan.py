@@ -54,6 +54,7 @@ GIVEN_PLACE = cython.declare(cython.double, 0.001)
 HEIGHT = cython.declare(cython.double, 0.04)
 EXCESS = cython.declare(cython.double, 0.011)  # past a limit
 SWING_TIME = cython.declare(cython.double, 0.3)  # of the usual swing
+GIVEN_SWING_TIME = cython.declare(cython.double, 0.12)  # on given footholds, or the gait limps
 TRANSFER_TIME = cython.declare(cython.double, 0.3)  # likewise
 STIFFNESS_CHANGE = cython.declare(cython.double, 0.3)  # in ω², held for 1/ω
 COP_CHANGE = cython.declare(cython.double, 0.9)  # of the way to the sole's edge, held for 1/ω
@@ -151,7 +152,7 @@ class Plan(Descent):
         pinned: cython.bint = self.pinned
         if pinned:
             self.pinned, self.foot[2].given = False, False
-            self.foot[2].wish = offset(kept.wish, self.foot[1].position)
+            self.foot[2].wish = level(offset(kept.wish, self.foot[1].position))
         self.prepare()
         self.improve()
         place: Vector = self.foot[2].position
@@ -207,6 +208,8 @@ class Plan(Descent):
             if not both and v.value <= COMMITTED:
                 v.low = v.high = v.value = max(v.value, LATE)
         v.weight = 1.0 / ((TRANSFER_TIME if both else SWING_TIME) * self.usual_swing)
+        if self.foot[2].given and not self.pinned and not both:
+            v.weight = 1.0 / (GIVEN_SWING_TIME * self.usual_swing)
         v.scale = 0.4 / self.omega
 
         duration: float = max(self.of(kind, DURATION).value, 0.0)
@@ -291,9 +294,9 @@ class Plan(Descent):
             place: Vector = Vector(
                 self.variable[PLACES + 2 * k].value, self.variable[PLACES + 2 * k + 1].value, 0.0
             )
-            place.z = (
-                foot.wish.z if foot.given else before.z + inner(self.slope, offset(place, before))
-            )
+            place.z = foot.wish.z
+            if not foot.given:
+                place.z += before.z + inner(self.slope, level(offset(place, before)))
             foot.position = place
             miss: Vector = offset(place, foot.wish if foot.given else plus(before, foot.wish))
             self.error(miss.x * unit / (GIVEN_PLACE if foot.given else PLACE))

@@ -15,8 +15,7 @@ _TURN = 0.35  # rad in one step: further, the toes or the heels would meet
 _SPEEDING = 0.25  # of the top speed, gained or lost in one step
 _CORRECTION = 0.15  # of the error of one stride's speed, added to the next steps
 _MOST_CORRECTION = 0.3  # of the speed asked for
-_STRAYED = 0.25  # of half a sole: a step that aims further from its foothold has left it
-_CAREFUL = 1.6  # given footholds are taken so many times slower, and so far longer on both feet
+_CAREFUL = 2.0  # given footholds are taken so many times slower, and so far longer on both feet
 _CAREFUL_TRANSFER = 0.6
 
 
@@ -78,18 +77,16 @@ class Route:
             self._correction = np.zeros(3)
         self._refresh()
 
-    def reached(self, sole: tuple[float, float, float], aim: tuple[float, float, float]) -> bool:
-        """Note that a foot landed at `sole`, and return whether it aimed at its foothold.
+    def reached(self, sole: tuple[float, float, float]) -> None:
+        """Note that a foot landed at `sole`.
 
         Soles sink and slide a little at each step, so the odometry drifts. The foothold's height
         is known better, and the rest of the list is moved to agree with it.
         """
         foothold = self.footholds.popleft()
-        kept = math.dist(aim[:2], foothold[:2]) < _STRAYED * self.abilities.half_length
         if math.dist(sole[:2], foothold[:2]) < self.abilities.half_length:
             for later in self.footholds:
                 later[2] += sole[2] - foothold[2]
-        return kept
 
     def wishes(self, side: int, count: int) -> list[Wish]:
         """Return the next steps, the first by the foot of `side`; fewer where footholds end."""

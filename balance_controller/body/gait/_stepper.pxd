@@ -18,11 +18,13 @@ cdef class Stepper:
     cdef Vector cop, slope
 
     cdef void begin(self, Goals* goals, int side, int steps, bint again, bint either) except *
+    cdef void release(self, Goals* goals, int steps) except *
     cdef void wish(self, Plan plan, Goals* goals, int steps) except *
     cdef void observe(self, Plan plan, Goals* goals) noexcept
     cdef bint update(self, Goals* goals, double period) except -1
     cdef double risk(self, Plan plan) noexcept
+    cdef double travel(self) noexcept
     cdef bint landed(self) noexcept
-    cdef void lift(self, Goals* goals) noexcept
+    cdef void lift(self, Goals* goals) except *
     cdef void improve(self, Plan plan) except *
     cdef void choose_candidate(self, Plan plan) except *

@@ -49,6 +49,7 @@ LEAST_LIFT = cython.declare(cython.double, 0.7)  # of the clearance, in the quic
 PUSH_AHEAD = cython.declare(cython.double, 0.03)  # s: a push under way is taken to last so long
 LEAST_PUSH = cython.declare(cython.double, 0.5)  # g: less may be an error of the model
 LAST_CHOICE = cython.declare(cython.double, 0.1)  # s before touchdown: then the candidate holds
+SAME_PLACE = cython.declare(cython.double, 0.005)  # of the height: a candidate may move so far
 SPLIT = cython.declare(cython.double, 1.3)  # of the reach: the furthest that the feet can be apart
 STEEPNESS = cython.declare(cython.double, 3.0)  # a height counts so many times a distance
 MOST_TURN = cython.declare(cython.double, 0.6)  # rad between the feet
@@ -90,6 +91,7 @@ class Stepper:
         if not again:
             self.stiffness = 0.0
         self.plan.side, self.rival.side = side, 1 - side
+        self.plan.swinging = self.rival.swinging = False
         self.wish(self.plan, goals, steps)
         if again:
             self.plan.shift()
@@ -102,10 +104,28 @@ class Stepper:
             if either:
                 self.improve(self.rival)
 
+    def release(self, goals: GoalsPointer, steps: cython.int) -> cython.void:
+        """Plan at most `steps` anywhere, once the route has dropped its footholds.
+
+        The first lands at the height of the nearest ground that is known.
+        """
+        _: cython.int
+        k: cython.int
+        plan: Plan = self.plan
+        known: Vector = plan.foot[2].wish
+        self.wish(plan, goals, steps)
+        for _ in range(FIRST_ITERATIONS):
+            self.improve(plan)
+        place: Vector = plan.foot[2].position
+        for k in range(2):
+            sole: Vector = plan.foot[k].position
+            if length(level(offset(sole, place))) < length(level(offset(known, place))):
+                known = sole
+        plan.foot[2].wish.z = known.z - plan.foot[1].position.z
+
     def wish(self, plan: Plan, goals: GoalsPointer, steps: cython.int) -> cython.void:
         """Tell the plan what the route wants."""
         k: cython.int
-        plan.swinging = False
         self.observe(plan, goals)
         plan.usual_swing, plan.usual_transfer, plan.usual_height = self.route.pace()
         plan.unloading = UNLOADING_TIME * clip(self.state.forces.share[plan.side], 0.25, 1.0)
@@ -200,6 +220,12 @@ class Stepper:
         )
         return plan.cost * (1.0 + self.first * HOP_RISK * max(beyond, 0.0) / plan.height)
 
+    def travel(self) -> float:
+        """Return how far a new step would carry its foot: the longer way of the two feet's."""
+        own: Vector = offset(self.plan.foot[2].position, self.plan.foot[0].position)
+        other: Vector = offset(self.rival.foot[2].position, self.rival.foot[0].position)
+        return max(length(own), length(other))
+
     def landed(self) -> cython.bint:
         """Return whether the swinging foot is on the ground.
 
@@ -224,11 +250,18 @@ class Stepper:
             plan.remaining() / self.usual_swing, LEAST_LIFT, 1.0
         )
         side: cython.int = plan.side
+        exact: cython.bint = bool(self.route.footholds)
+        if exact:  # a tilted foothold raises its edge, and the sole that matches it dips its own
+            tilt: float = max(
+                length(level(plan.foot[0].rotation.z)), length(level(plan.foot[2].rotation.z))
+            )
+            clearance += 2.0 * plan.legs.half_length * tilt
         self.swing.begin(
             self.state.sole(side),
             self.state.sole_velocity(side),
             self.state.sole_rotation(side),
             clearance,
+            exact,
         )
 
     def improve(self, plan: Plan) -> cython.void:
@@ -241,20 +274,22 @@ class Stepper:
     def choose_candidate(self, plan: Plan) -> cython.void:
         """Pin the step to the candidate nearest to where the plan would go.
 
-        With none in reach, the foot comes down where it stood.
+        The one chosen before is favoured. With none in reach, the foot comes down where it stood.
         """
         i: cython.int
         candidates: Any = self.route.candidates
         stance: Foothold = plan.foot[1]
         wanted: Vector = plan.unpinned()
-        place: Vector = plan.foot[2].wish if plan.pinned else plan.foot[0].position
-        rotation: Rotation = plan.foot[2].rotation if plan.pinned else plan.foot[0].rotation
-        least: float = LOYALTY * length(level(offset(place, wanted))) if plan.pinned else 1e9
+        place: Vector = plan.foot[0].position
+        rotation: Rotation = plan.foot[0].rotation
+        least: float = 1e9
         pose: Numbers = numbers(candidates, None)
         for i in range(len(candidates)):
             way: Vector = offset(load(pose + 7 * i), stance.position)
             beside: float = (1 - 2 * plan.side) * inner(way, stance.rotation.y)
             distance: float = length(level(offset(load(pose + 7 * i), wanted)))
+            moves: float = length(offset(load(pose + 7 * i), plan.foot[2].wish))
+            distance *= LOYALTY if plan.pinned and moves < SAME_PLACE * plan.height else 1.0
             way.z *= STEEPNESS
             if (
                 distance < least

@@ -7,9 +7,9 @@ from balance_controller.body._space cimport Rotation
 @cython.final
 cdef class Swing:
     cdef Vector position, velocity, start, start_up
-    cdef double progress, start_yaw, clearance, most_acceleration, descent, late
+    cdef double early, progress, start_yaw, clearance, most_acceleration, descent, late
 
-    cdef void begin(self, Vector position, Vector velocity, Rotation rotation, double clearance) noexcept
+    cdef void begin(self, Vector position, Vector velocity, Rotation rotation, double clearance, bint exact) noexcept
     cdef void advance(
         self, Vector target, Rotation rotation, double remaining, double period, FootGoal* goal
     ) noexcept

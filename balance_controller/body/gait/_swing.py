@@ -25,6 +25,7 @@ SOONEST = cython.declare(cython.double, 0.03)  # s: aiming at a nearer time need
 LANDING_SPEED = cython.declare(cython.double, 0.08)  # in ω times the height: soft, yet sure to land
 SEARCH_ACCELERATION = cython.declare(cython.double, 7.5)  # m/s²: a late foot goes down ever faster
 DEEPEST = cython.declare(cython.double, 2.0)  # clearances below where the ground should be
+EARLY = cython.declare(cython.double, 0.15)  # of the swing: an exact step is over its place by then
 _SPURT = 1.2  # of a leg's acceleration: the hip recoils, and the first moments may ask for more
 EDGE_WAIT = cython.declare(
     cython.double, 0.22
@@ -46,8 +47,14 @@ class Swing:
         self.descent = LANDING_SPEED * able.omega * able.height
 
     def begin(
-        self, position: Vector, velocity: Vector, rotation: Rotation, clearance: float
+        self,
+        position: Vector,
+        velocity: Vector,
+        rotation: Rotation,
+        clearance: float,
+        exact: cython.bint,
     ) -> cython.void:
+        self.early = EARLY * exact
         self.position = self.start = position
         self.velocity, self.clearance = level(velocity), clearance
         self.start_yaw, self.start_up = heading(rotation), rotation.z
@@ -68,8 +75,8 @@ class Swing:
             (target.z - self.start.z) / (2.0 * self.clearance), -1.0, 1.0
         )
         time: float = remaining
-        if steep < 0.0 and pace > 0.0:
-            time += steep / pace
+        if pace > 0.0:
+            time -= max(-steep, self.early) / pace
         time = max(time, SOONEST)
         # The cubic that arrives at rest, begun anew from where the path is.
         push: Vector = moved(scaled(offset(target, self.position), 6.0 / time), self.velocity, -4.0)
