@@ -96,7 +96,7 @@ def assert_within_limits(robot, motors):
     assert (motors.position <= robot.upper).all()
     assert (np.abs(motors.velocity) <= robot.speed_limits).all()
     assert (np.abs(motors.effort) <= robot.effort_limits).all()
-    assert 0.0 <= min(motors.stiffness.min(), motors.damping.min())
+    assert min(motors.stiffness.min(), motors.damping.min()) >= 0.0
     assert np.isfinite(motors.stiffness @ motors.damping)
 
 

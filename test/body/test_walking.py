@@ -1,0 +1,96 @@
+"""Walking at a velocity, and over given footholds."""
+
+import numpy as np
+import pytest
+import robots
+from standing import standing
+
+from balance_controller.body import BodyController
+from balance_controller.evaluation.humanoid import Trials, direction
+from balance_controller.sim.humanoid import scenes
+
+LEVEL = (0.0, 0.0, 0.0, 1.0)
+
+
+def trials(name="g1", scene=None):
+    robot = robots.robot(name)
+    return Trials(robot, lambda: BodyController(robot), scene)
+
+
+@pytest.mark.parametrize(
+    ("name", "wish"),
+    [
+        ("g1", (1.0, 0.0, 0.0)),
+        ("g1", (-0.3, 0.0, 0.0)),
+        ("g1", (0.0, 0.2, 0.0)),
+        ("g1", (0.3, 0.0, -0.5)),
+        ("jvrc1", (0.3, 0.0, 0.0)),
+        ("icub", (0.3, 0.0, 0.0)),
+    ],
+)
+def test_it_walks_as_asked_and_stops(name, wish):
+    each = trials(name)
+    error = np.abs(each.walk(*wish, seconds=4.0) - wish)
+    # The pelvis swings with each stride, so a short mean of its turn is rough.
+    assert (error < np.maximum(0.1 * np.abs(wish), (0.03, 0.03, 0.02 + 0.1 * abs(wish[0])))).all()
+    assert not each.last.truth.legs_collided
+
+
+@pytest.mark.parametrize("name", ["g1", "romeo"])
+def test_a_wish_past_its_ability_is_limited(name):
+    forward, _, _ = trials(name).walk(50.0, 0.0, 0.0, seconds=4.0)
+    assert 0.08 < forward < 2.0
+
+
+@pytest.mark.parametrize("degrees", [0, 100, 190, 280])
+def test_a_push_while_walking_is_taken(degrees):
+    session = standing()
+    session.body.walk(0.4, 0.0, 0.0)
+    assert session.advance(1.5 + degrees / 500)
+    session.simulation.push(0.8 * direction(degrees))
+    assert session.advance(2.0)
+
+
+@pytest.mark.parametrize("scene", [scenes.bumps(1), scenes.slope(8.0), scenes.slope(-8.0)])
+def test_unseen_ground_is_crossed(scene):
+    session = standing(scene=scene)
+    session.body.walk(0.4, 0.0, 0.0)
+    assert session.advance(6.0)
+    assert session.truth.com[0] > 1.6
+
+
+@pytest.mark.parametrize("path", ["stairs", "stones"])
+def test_each_foot_lands_on_its_foothold(path):
+    g1 = robots.robot("g1")
+    scene = scenes.stairs(g1, 3, 3) if path == "stairs" else scenes.stones(g1, count=5)
+    each = trials(scene=scene)
+    assert each.follow().max() < 0.02
+    assert not each.last.controller.take_notices()
+
+
+@pytest.mark.parametrize(("degrees", "time"), [(180, 1.3), (0, 1.0), (90, 1.6), (250, 0.2)])
+def test_a_foothold_is_left_to_avoid_a_fall_and_that_is_said(degrees, time):
+    session = standing()
+    session.body.follow([(0.15 * i, 0.12 * (-1) ** i, 0.0, *LEVEL) for i in range(8)])
+    assert session.advance(time)
+    session.simulation.push(0.7 * direction(degrees))
+    assert session.rests()
+    assert "left its foothold to avoid a fall" in session.body.take_notices()[0]
+
+
+@pytest.mark.parametrize(
+    ("foothold", "reason"),
+    [
+        ((1.5, 0.12, 0.0, *LEVEL), "out of reach"),
+        ((0.3, 0.12, 0.5, *LEVEL), "above the other foot"),
+        ((0.3, -0.1, 0.0, *LEVEL), "cross or collide"),
+        ((0.3, 0.12, 0.0, 0.4, 0.0, 0.0, 1.0), "tilted"),
+        ((0.3, 0.12, 0.0, 0.0, 0.0, 0.7, 1.0), "turned"),
+    ],
+)
+def test_a_list_that_cannot_be_walked_is_refused_whole(foothold, reason):
+    session = standing(seconds=0.2)
+    with pytest.raises(ValueError, match=f"foothold 2, for the left foot, .*{reason}"):
+        session.body.follow([(0.1, 0.12, 0.0, *LEVEL), (0.2, -0.12, 0.0, *LEVEL), foothold])
+    assert session.advance(0.2)
+    assert session.body.foothold is None
