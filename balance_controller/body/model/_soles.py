@@ -121,15 +121,16 @@ def given_sole(
     return Sole(pose.data.oMi[leg.joints[-1]].actInv(centre), back + front, width, "--sole")
 
 
-def guessed_sole(pose: Pose, leg: Limb, legs: list[Limb]) -> Sole | None:
-    """Return a level sole from the foot's inertia and frames; None if the limb is no leg.
+def guessed_sole(pose: Pose, leg: Limb, legs: list[Limb], root: Array) -> Sole | None:
+    """Return a level sole from the foot's inertia and frames; None if the limb may be an arm.
 
     The foot is taken for the uniform box that has its inertia. A frame under that box's centre
-    is most likely on the sole.
+    is most likely on the sole. `root` has the axes of the URDF's root.
     """
     model, joint = pose.model, leg.joints[-1]
     foot = pose.data.oMi[joint].act(model.inertias[joint])
-    if _trunk(pose, legs)[2] < (leg.hip[2] + leg.ankle[2]) / 2:  # arms on a pedestal
+    on_pedestal = _trunk(pose, legs)[2] < (leg.hip[2] + leg.ankle[2]) / 2
+    if on_pedestal or root[2, 2] < _NEAREST_AXIS:  # or else the limbs do not point down
         return None
     moments = np.diag(foot.inertia) / max(foot.mass, 1e-9)
     length, width, height = np.sqrt(6.0 * np.maximum(moments.sum() - 2.0 * moments, 0.0))

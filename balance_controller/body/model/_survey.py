@@ -37,7 +37,7 @@ class Survey:
     """A humanoid with x forward and z up. `sided` says that the first of `ends` is the left."""
 
     def __init__(self, tree: Tree, ends: Legs, sided: bool, sole: Sequence[float] | None) -> None:
-        self.shapes, self._notes = Shapes(tree), tree.notes
+        self.shapes, self._notes, self._root = Shapes(tree), tree.notes, tree.root
         self.warnings: list[str] = []  # one for each sole that is a guess
         self.ends, self.model = self._upright(tree, ends, sided)
         self._zero = Pose(self.model)
@@ -104,10 +104,12 @@ class Survey:
         return self._guess(leg, cause)
 
     def _guess(self, leg: Limb, cause: str) -> Sole:
-        link = self.shapes.links(self._zero, leg.joints[-1:])[0]
-        sole = guessed_sole(self._zero, leg, self.legs)
+        link = self.ends.feet[leg is not self.legs[0]]
+        sole = guessed_sole(self._zero, leg, self.legs, self._zero.link(self._root).rotation)
         if sole is None:
-            raise ValueError(f"it seems to have no legs. If '{link}' is a foot, {SOLE_FLAG}")
+            raise ValueError(
+                f"it seems to have arms and no legs. If '{link}' is a foot, {SOLE_FLAG}: {cause}"
+            )
         x, _, z = (self._zero.data.oMi[leg.joints[-1]] * sole.place).translation - leg.ankle
         sizes = (sole.length / 2 - x, sole.length / 2 + x, sole.width, -z)
         self.warnings.append(

@@ -234,6 +234,19 @@ def test_other_kinds_of_robot_are_refused(build, cause, tmp_path):
         Humanoid(tmp_path, arms=None, **build).describe()
 
 
+@pytest.mark.parametrize("arms", ["stretched out", "hanging beside a pedestal"])
+def test_two_arms_without_shapes_get_no_guessed_soles(arms, tmp_path):
+    made = Humanoid(tmp_path, arms=None, sole="none")
+    if arms == "stretched out":
+        stand = '<link name="stand"/><joint name="on" type="fixed"><origin rpy="0 -1.5 0"/>'
+        more = stand + '<parent link="stand"/><child link="ROOT"/></joint>'
+    else:
+        stand = '<inertial><origin xyz="0 0 -1"/><mass value="60"/></inertial>'
+        more = f'<link name="stand">{stand}</link>' + hinge("on", "fixed", "ROOT", "stand")
+    with pytest.raises(ValueError, match=r"arms and no legs.*--sole.*no shape"):
+        made.describe(inserted(made, more))
+
+
 def test_a_leg_with_a_joint_that_follows_another_is_refused(made):
     for side in ("left", "right"):
         made.joint(f"{side} ankle0").append(fromstring('<mimic joint="other"/>'))
