@@ -122,6 +122,8 @@ class BodyController:
         clock, loop = self._clock, self._loop
         if clock.stale or not clock.elapsed:
             raise ValueError(clock.stale or clock.trouble or "no sensor has been read yet")
+        if loop.frozen:
+            raise ValueError(f"the readings of {loop.frozen} are frozen")
         if problem := _preflight.problem(self._robot, *loop.reading(), loop.tilt):
             raise ValueError(problem)
         self._happen(Event.STAND, "it was told to stand")
@@ -202,6 +204,11 @@ class BodyController:
         if trouble := self._clock.trouble or self._failure:
             return no_control(Status.INVALID_INPUT, trouble)
         return self._loop.command()
+
+    @property
+    def trusts_sensors(self) -> bool:
+        """False if the last reading's values were rejected, or a sensor is frozen."""
+        return not (self._clock.trouble or self._loop.frozen)
 
     @property
     def steps(self) -> int:

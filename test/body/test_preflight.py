@@ -124,3 +124,15 @@ def test_it_stands_once_the_mistake_is_mended():
     session.body.stand()
     session.advance(0.01)
     assert session.body.mode is Mode.POSING
+
+
+def test_it_does_not_stand_on_frozen_readings():
+    session = hanging()
+    session.advance(0.1)
+    assert session.body.trusts_sensors
+    last = session.simulation.sense()
+    mistaken(session, lambda *_: {name: last[name] for name in ("angles", "rates", "efforts")})
+    session.advance(0.12)
+    assert not session.body.trusts_sensors
+    with pytest.raises(ValueError, match="of the joints are frozen"):
+        session.body.stand()

@@ -81,6 +81,11 @@ def in_degrees(joints):
     joints.position = np.degrees(joints.position).tolist()
 
 
+def wild_knee(joints):
+    knee = joints.name.index("left_knee_joint")
+    joints.position[knee], joints.velocity[knee] = 50.0, 150.0
+
+
 def test_until_it_stands_it_estimates_and_commands_nothing(rig):
     states, bases = (rig.peer.listen(Odometry, name) for name in ("com_state", "odom"))
     polygons = rig.peer.listen(PolygonStamped, "contact_polygon")
@@ -140,6 +145,18 @@ def test_stale_sensors_stop_it_until_a_reset(rig, spoil, cause):
         rig.tick()
     assert cause in rig.mode
     assert "call reset first" in rig.call("stand").message
+
+
+def test_a_rejected_reading_never_reaches_the_drives(rig):
+    """Their gains are fixed, so the node makes their targets from the measured state."""
+    rig.stand()
+    spoil, knee = changed(1, wild_knee), rig.robot.joint_names.index("left_knee_joint")
+    assert "left_knee_joint" in rig.reach("DAMPING", spoil=spoil)
+    for _ in range(5):
+        rig.tick(spoil, patience=1.0)
+    assert is_limp(rig)
+    assert np.ptp([command.position[knee] for command in rig.commands]) < 0.3
+    assert max(abs(command.velocity[knee]) for command in rig.commands) < 5.0
 
 
 @pytest.mark.parametrize(("fault", "cause"), [("raise", "ZeroDivision"), ("nan", "not finite")])

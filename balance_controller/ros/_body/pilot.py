@@ -32,7 +32,9 @@ class Pilot:
         self.engaged = self.stepped = False
         self.compute_time = 0.0
         self._motors: Motors | None = None
+        self._values: Array | None = None  # the last that were made from a trusted reading
         self._angles = robot.standing_angles
+        self._blinded = False  # a sensor has lied during this stop
         self._time = 0  # ns, the controller's: it rises whatever the stamps do
         self.forget()
 
@@ -90,20 +92,25 @@ class Pilot:
         if self.engaged and self.controller.mode is not Mode.DAMPING:
             raise ValueError("it is holding the robot up; call stop first")
         self.controller.reset()
-        self.engaged, self._motors = False, None
+        self.engaged = self._blinded = False
+        self._motors = self._values = None
 
     def _step(self, now: int) -> Array | None:
         readings = self.sensors.readings(self._motors)
-        self._angles = angles = readings["angles"]
         seconds, started = self._advance(now), time.perf_counter()
         motors = self.controller.step(seconds, **readings)
         self.stepped, self.compute_time = True, time.perf_counter() - started
+        # Unless the drives take gains, their targets are made from the reading.
+        if self._blinded or not self.controller.trusts_sensors:
+            self._blinded = self.engaged and self.controller.mode is Mode.DAMPING
+            return self.blind() if self._blinded else self._values
+        self._angles = readings["angles"]
         if not self.engaged:
             return None
-        values = self.wiring.values(self.robot, motors, angles, readings["rates"])
+        values = self.wiring.values(self.robot, motors, self._angles, readings["rates"])
         if not math.isfinite(values.sum()):
             raise FloatingPointError("a motor command is not finite")
-        self._motors = motors
+        self._motors, self._values = motors, values
         return values
 
     def _advance(self, now: int) -> float:
