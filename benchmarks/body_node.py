@@ -9,6 +9,7 @@ loss: the same, with 5% of each topic's messages lost in both directions.
 
 import argparse
 import contextlib
+import functools
 import os
 import subprocess
 import sys
@@ -33,6 +34,7 @@ from balance_controller.sim.humanoid import TIME_STEP, Faults, Simulation
 
 RELATIVE = ["-r", "/lowstate:=lowstate", "-r", "/lowcmd:=lowcmd"]
 PUSH, PUSH_TICKS = 0.2, 2500  # m/s, and ticks between two
+LONGEST = 60.0  # s, for each part of the start
 
 
 class End:
@@ -79,11 +81,13 @@ class Loop:
         self.simulation = Simulation(end.robot, faults=Faults(seed=seed))
         self.reports, self.stamp = end.listen(topics.COMMAND), 10**9
         self.random, self.loss = np.random.default_rng(seed), 0.0
-        self.attendant = Attendant(end.node, "body_controller", self.simulation, lambda _: None)
-        if not self.attendant.stand.wait_for_service(60.0):
+        wait = functools.partial(rclpy.spin_until_future_complete, end.node, timeout_sec=LONGEST)
+        self.attendant = Attendant(end.node, "body_controller", self.simulation, wait)
+        if not self.attendant.stand.wait_for_service(LONGEST):
             raise RuntimeError("body_node did not start")
         for _ in self.attendant.script(call_stand=True):
-            rclpy.spin_once(end.node, timeout_sec=0) if not self.port.motors else None
+            if self.simulation.time > LONGEST:
+                raise RuntimeError(f"the robot does not stand: {self.attendant.mode}")
             self.tick()
 
     @property
