@@ -3,14 +3,15 @@
 import argparse
 from pathlib import Path
 
+import gif
 import numpy as np
-from PIL import Image, ImageDraw, ImageFont
+from PIL import Image
 
 from balance_controller.control import Supervisor
 from balance_controller.evaluation.humanoid import Follower, jvrc_settings, supervised
 from balance_controller.sim.humanoid import TIME_STEP, Camera
 
-SIZE, TILT, FRAME_TIME = (440, 400), 15.0, 50  # pixels, degrees, ms
+SIZE, TILT = (440, 400), 15.0  # pixels, degrees
 # The start and the end in simulated seconds, the push in m/s, the speed of play, and the caption.
 SCENES = [
     (0.2, 0.3, 0.0, 0.5, ""),
@@ -26,17 +27,14 @@ def film() -> list[Image.Image]:
     robot = Follower(settings.target_height, tilt=TILT, max_steps=100, meshes=True)
     run = supervised(robot, Supervisor(settings))
     camera = Camera(robot.simulation, robot.controller, *SIZE)
-    font, frames = ImageFont.load_default(17), []
+    frames = []
     for start, end, push, speed, caption in SCENES:
-        for index, time in enumerate(np.arange(start, end - 1e-6, speed * FRAME_TIME / 1000)):
+        for index, time in enumerate(np.arange(start, end - 1e-6, speed * gif.FRAME_TIME / 1000)):
             while robot.simulation.time < time:
                 run.advance(TIME_STEP)
             if index == 0:
                 robot.push(np.array([push, 0.0, 0.0]))
-            frames.append(Image.fromarray(camera.picture()))
-            draw = ImageDraw.Draw(frames[-1])
-            draw.text((10, 6), caption, "black", font)
-            draw.text((SIZE[0] - 10, 6), f"{speed:g}x speed", "gray", font, "ra")
+            frames.append(gif.frame(camera.picture(), caption, speed))
     camera.close()
     if robot.fallen:
         raise SystemExit("the robot fell")
@@ -46,14 +44,8 @@ def film() -> list[Image.Image]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("output", type=Path, help="the GIF to write")
-    output, frames = parser.parse_args().output, film()
-    # One palette and no dithering, so that what stands still costs no bytes.
-    strip = Image.fromarray(np.vstack(frames[::2]))
-    palette = strip.quantize(48, Image.Quantize.MAXCOVERAGE, kmeans=3)
-    first, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
-    durations = [FRAME_TIME] * len(rest) + [1000]
-    first.save(output, save_all=True, append_images=rest, duration=durations, loop=0, optimize=True)
-    print(f"{output}: {len(frames)} frames, {output.stat().st_size / 1000:.0f} kB")
+    output = parser.parse_args().output
+    gif.save(film(), output)
 
 
 if __name__ == "__main__":
