@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from balance_controller.sim import History
 
 # A push that it takes in place, then one that takes several steps.
-_G1_PUSHES = "0 0.25 0 0, 2 1.2 0.4 0"
+_G1_PUSHES = "0 0.25 0 0, 2 1.5 0.3 0"
 _GENTLE = 0.5  # of the push that would carry the capture point to the toes
 _PUSH_TIME, _WALK_TIME = 10.0, 60.0  # s, at most, after the harness
 _PARAMETERS = "robot.yaml"

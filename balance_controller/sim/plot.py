@@ -38,7 +38,8 @@ def save_plot(history: History, settings: Settings, title: str, path: Path) -> N
     axes["λ"].plot(times, stiffness, color=COLOURS["stiffness"])
     axes["λ"].axhline(settings.stiffness_min, color=_FOOT, linestyle=":", label="limits")
     axes["λ"].axhline(settings.stiffness_max, color=_FOOT, linestyle=":")
-    axes["λ"].set(xlabel="time (s)", ylabel="stiffness λ (1/s²)")
+    axes["λ"].set_xlabel("time (s)", loc="left")
+    axes["λ"].set_ylabel("stiffness λ (1/s²)")
     for name in ("x", "y", "z", "λ"):
         axes[name].set_xlim(0.0, max(times[-1], 0.1))
         axes[name].tick_params(labelbottom=name == "λ")
@@ -52,7 +53,7 @@ def save_plot(history: History, settings: Settings, title: str, path: Path) -> N
                 alpha=0.12,
                 label="a step is needed",
             )
-    axes["λ"].legend(loc="lower right", ncols=2, fontsize="small")
+    axes["λ"].legend(loc="upper right", bbox_to_anchor=(1.0, -0.17), ncols=2, fontsize="small")
     figure.savefig(path, dpi=110)
 
 
