@@ -15,7 +15,8 @@ cdef struct Goals:
     Vector cop
     Vector torque  # the rate of angular momentum about the CoM, per unit of mass
     double urgency  # from 0 to 1: how far `torque` comes before the posture
-    double yaw, yaw_rate  # of the base
+    double yaw  # of the base
+    bint walking  # at a velocity that was asked for
     FootGoal[2] feet
 
 ctypedef Goals* GoalsPointer

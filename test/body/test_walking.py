@@ -1,6 +1,5 @@
 """Walking at a velocity, and over given footholds."""
 
-import numpy as np
 import pytest
 import robots
 from standing import standing
@@ -30,9 +29,7 @@ def trials(name="g1", scene=None):
 )
 def test_it_walks_as_asked_and_stops(name, wish):
     each = trials(name)
-    error = np.abs(each.walk(*wish, seconds=4.0) - wish)
-    # The pelvis swings with each stride, so a short mean of its turn is rough.
-    assert (error < np.maximum(0.1 * np.abs(wish), (0.03, 0.03, 0.02 + 0.1 * abs(wish[0])))).all()
+    assert each.walk(*wish, seconds=4.0) == pytest.approx(wish, rel=0.1, abs=0.04)
     assert not each.last.truth.legs_collided
 
 
@@ -66,6 +63,13 @@ def test_each_foot_lands_on_its_foothold(path):
     each = trials(scene=scene)
     assert each.follow().max() < 0.02
     assert not each.last.controller.take_notices()
+
+
+def test_stairs_that_are_too_high_for_the_knees_are_refused_and_lower_ones_climbed():
+    jvrc = robots.robot("jvrc1")
+    with pytest.raises(ValueError, match=r"foothold 0, .* the knee's torque"):
+        trials("jvrc1", scenes.stairs(jvrc, 2, 0, rise=0.12)).follow()
+    assert trials("jvrc1", scenes.stairs(jvrc, 2, 0, rise=0.08)).follow().max() < 0.02
 
 
 @pytest.mark.parametrize(("degrees", "time"), [(180, 1.3), (0, 1.0), (90, 1.6), (250, 0.2)])

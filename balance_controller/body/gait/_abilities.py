@@ -42,6 +42,7 @@ class Abilities:
     speed: float
     clearance: float
     knee_lever: float  # the longest at which one knee holds the weight
+    knee_travel: float  # from a straight leg to the shortest that lifts the weight
     ankle_lever: float  # likewise for one ankle, forward or backward
     most_force: float  # in weights, that one hip can bear
     walking_height: float  # of the CoM: lower than standing, unless one knee could not bear that
@@ -102,6 +103,7 @@ def abilities(robot: Robot) -> Abilities:
     crouch = min(leg - shortest, _DEEPER * (height - robot.settings.height_min))
     return Abilities(
         knee_lever=knee_lever,
+        knee_travel=foot.reach - shortest,
         ankle_lever=(robot.effort_limits[joints] / pitches)[knee + 1 :].min(initial=np.inf)
         / weight,
         most_force=forces[:knee].min(),

@@ -12,8 +12,12 @@ from balance_controller.body.model import Robot
 
 MOST_FOOTHOLDS = 1024
 _LONGEST = 0.8  # of the leg's reach, between two soles: both must lie flat meanwhile
+_STRIDING = 1.1  # of a step at the top speed: slow joints allow no longer one
 _WIDEST = 0.7
 _HIGHEST = 0.3  # of the leg's reach, up or down
+_RISE_BORNE = (
+    0.45  # of a step's height, that one bent knee lifts: the other leg helps with the rest
+)
 _TURN = 0.6  # rad between two soles
 _GRIP = 0.6  # of the friction, that a foothold's tilt may use: the rest is for moving
 
@@ -87,10 +91,17 @@ def _problem(robot: Robot, able: Abilities, before: Array, foothold: Array, outw
             f"is {outward * left:.2f} m to the side of the other foot; "
             f"the most is {_WIDEST * able.reach:.2f} m"
         )
-    distance = math.hypot(forward, max(outward * left - able.width, 0.0), 2.0 * up)
-    if distance > _LONGEST * able.reach:
+    length = math.hypot(forward, max(outward * left - able.width, 0.0))
+    longest = min(_LONGEST * able.reach, _STRIDING * able.top_speed * (able.swing + able.transfer))
+    if math.hypot(length, 2.0 * up) > longest:
         return (
             f"is out of reach: {math.hypot(forward, left):.2f} m from the other foot, and "
-            f"{abs(up):.2f} m in height; on level ground the most is {_LONGEST * able.reach:.2f} m"
+            f"{abs(up):.2f} m in height; on level ground the most is {longest:.2f} m"
+        )
+    crouch = _RISE_BORNE * abs(up) + length**2 / (8.0 * able.reach)
+    if crouch > able.knee_travel:
+        return (
+            f"is too long or too high a step for the knee's torque: it needs a crouch of "
+            f"{crouch:.3f} m on one leg, and the most is {able.knee_travel:.3f} m"
         )
     return ""

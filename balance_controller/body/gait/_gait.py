@@ -118,6 +118,7 @@ class Gait:
             self.land()
         elif self.stepping:
             self.mind_shortfall()
+        self.goals.walking = self.stepping and self.stepper.plan.onward
         left: float = heading(self.goals.feet[0].rotation)
         self.goals.yaw = left + 0.5 * wrapped(heading(self.goals.feet[1].rotation) - left)
         return True

@@ -54,7 +54,8 @@ MOMENTUM_WEIGHT = cython.declare(cython.double, 15.0)
 SWING_WEIGHT = cython.declare(cython.double, 3.5)
 SWING_TURN_WEIGHT = cython.declare(cython.double, 0.6)
 TRUNK_WEIGHT = cython.declare(cython.double, 1.15)
-YAW_WEIGHT = cython.declare(cython.double, 0.5)
+YAW_WEIGHT = cython.declare(cython.double, 0.5)  # low: a pelvis that turns lengthens a hard step
+WALKING_YAW_WEIGHT = cython.declare(cython.double, 1.0)
 POSTURE_WEIGHT = cython.declare(cython.double, 1.2)  # times the root of the joint's share of m h²
 HEFT_WEIGHT = cython.declare(
     cython.double, 16.0
@@ -201,7 +202,7 @@ class WholeBody:
         p: Program = self.program
         rate: float = TRUNK_FREQUENCY * self.omega
         turn: Vector = capped(turn_between(d.rotation, upright(goals.yaw)), LARGEST_ERROR)
-        spin: Vector = moved(Vector(0.0, 0.0, goals.yaw_rate), turn, 0.5 * rate)
+        spin: Vector = scaled(turn, 0.5 * rate)
         wish: Vector = scaled(
             offset(unturned(d.rotation, spin), load(cython.address(d.u[3]))), 2.0 * rate
         )
@@ -216,7 +217,7 @@ class WholeBody:
         )
         p.want_turn(0, wish.x, firmness * TRUNK_WEIGHT)
         p.want_turn(1, wish.y, firmness * TRUNK_WEIGHT)
-        p.want_turn(2, wish.z, YAW_WEIGHT)
+        p.want_turn(2, wish.z, WALKING_YAW_WEIGHT if goals.walking else YAW_WEIGHT)
         rate = POSTURE_FREQUENCY * self.omega
         for k in range(p.moving):
             i: cython.int = p.joints[k] - 6
