@@ -17,6 +17,7 @@ _LEISURE = 1.3  # a usual step takes so many times its least time
 _TRANSFER = 0.25  # of the swing's time, on both feet
 _USUAL_STEP = 0.35  # of the leg's reach
 _LONGEST_WALKING_STEP = 0.75  # of the leg's reach: a longer one needs the heel and toe to roll
+_TURN = 0.35  # rad in one step: further, the toes or the heels would meet
 _BEARING_SHARE = 0.9  # of the torque, for the weight: the rest is for a load and for feedback
 _LIFTING = 1.1  # weights, that one leg must still bear in the deepest crouch
 _CROUCH = 0.97  # of the height: the legs keep some travel for uneven ground
@@ -51,6 +52,7 @@ class Abilities:
     swing: float  # the usual time in the air
     transfer: float  # the usual time on both feet
     top_speed: float  # of walking forward
+    top_turn: float  # rad/s
 
     def swing_time(self, distance: float) -> float:
         """Return the least time in which a foot travels so far, from rest to rest."""
@@ -75,6 +77,8 @@ def abilities(robot: Robot) -> Abilities:
     efforts = np.abs(inertia @ rates) / robot.effort_limits[joints, None]
     accelerations = 1.0 / efforts.max(axis=0)
     speeds = _SPEED_SHARE / (np.abs(rates) / robot.speed_limits[joints, None]).max(axis=0)
+    yawing = np.abs(jacobian[5]).argmax()
+    yaw_speed = _SPEED_SHARE * robot.speed_limits[joints[yawing]]
 
     height, gravity = robot.settings.target_height, robot.settings.gravity
     omega, clearance = math.sqrt(gravity / height), _CLEARANCE * height
@@ -125,4 +129,5 @@ def abilities(robot: Robot) -> Abilities:
         swing=swing,
         transfer=_TRANSFER * swing,
         top_speed=step / ((1.0 + _TRANSFER) * swing),
+        top_turn=min(_TURN, 0.5 * swing * yaw_speed) / ((1.0 + _TRANSFER) * swing),
     )

@@ -11,8 +11,7 @@ from balance_controller.body.gait._abilities import Abilities
 
 _BACKWARDS = 0.6  # of the top speed: the knees fold the wrong way for more
 _SIDEWAYS = 0.35  # of the top speed: only every other step gains ground
-_TURN = 0.35  # rad in one step: further, the toes or the heels would meet
-_SPEEDING = 0.25  # of the top speed, gained or lost in one step
+_SPEEDING = 0.167  # of the top speed, gained or lost in 1/ω: a quarter in a usual step
 _CORRECTION = 0.15  # of the error of one stride's speed, added to the next steps
 _MOST_CORRECTION = 0.3  # of the speed asked for
 _CAREFUL = 2.0  # given footholds are taken so many times slower, and so far longer on both feet
@@ -34,7 +33,7 @@ class Route:
     def __init__(self, able: Abilities) -> None:
         self.abilities, self._period = able, able.swing + able.transfer
         top = able.top_speed
-        self._highest = np.array([top, _SIDEWAYS * top, _TURN / self._period])
+        self._highest = np.array([top, _SIDEWAYS * top, able.top_turn])
         self._lowest = -self._highest * [_BACKWARDS, 1.0, 1.0]
         self.candidates: Array | None = None
         self.stop()
@@ -69,10 +68,11 @@ class Route:
             most = _MOST_CORRECTION * math.hypot(*self._velocity / self._highest) * self._highest
             self._correction += _CORRECTION * (self._velocity - velocity)
             self._correction = np.clip(self._correction, -most, most)
-        if largest <= _SPEEDING:
+        allowed = _SPEEDING * self.abilities.omega * self._period
+        if largest <= allowed:
             self._velocity = self._asked
         else:
-            self._velocity = self._velocity + change * _SPEEDING / largest
+            self._velocity = self._velocity + change * allowed / largest
         if not self._asked.any():
             self._correction = np.zeros(3)
         self._refresh()
