@@ -1,22 +1,23 @@
 """Time and memory of `balancectl replay` on a run at 1 kHz, and on one ten times as long.
 
-The bag holds a state, a contact and a recorded command for every millisecond, of a pendulum that
-is pushed every two seconds and whose state is measured with noise. Each replay is a process of its
-own, timed from start to exit, and writes the bag, the CSV and the report.
+The bag holds a state, a contact and a recorded command for every millisecond, of a pendulum that is
+pushed every two seconds and whose state is measured with noise. Each replay is a process of its
+own, whose CPU time is counted from its start, and writes the bag, the CSV and the report.
 
 With --raw, the bag holds the joints and the IMU of a simulated G1 at 500 Hz instead, pushed as
 often, and the body's estimator and controller run over it.
 
-With --against, this checkout and others replay the shorter bag in turn.
+With --against, this checkout and others replay the shorter bag at the same time, so that whatever
+else loads the machine slows them alike.
 """
 
 import argparse
-import os
 import re
 import struct
 import subprocess
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -28,7 +29,7 @@ from balance_controller.control import Settings, Supervisor
 from balance_controller.sim.pendulum import Pendulum
 
 HERE = Path(__file__).resolve().parents[1]
-ROUNDS = 5  # of a comparison
+ROUNDS = 3  # of a comparison
 START, PERIOD = 1_700_000_000 * 10**9, 10**6  # ns
 LAP = 20_000  # ticks that are simulated; the bag repeats them with later stamps
 RAW_LAP = 2000  # likewise, of the G1
@@ -43,10 +44,10 @@ HEADER = struct.pack("<4s8xI8s", b"\0\1", 6, b"world")  # CDR, with room for the
 ODOMETRY = struct.Struct("<I8s7d288x3d312x")
 # The process reports its own peak, since that of getrusage starts from the parent's.
 BALANCECTL = """
-import pathlib, sys
+import pathlib, sys, time
 from balance_controller.cli import main
 status = main()
-print(pathlib.Path("/proc/self/status").read_text())
+print(pathlib.Path("/proc/self/status").read_text(), time.process_time())
 sys.exit(status)
 """
 
@@ -110,17 +111,20 @@ def record_sensors(path: Path, minutes: float) -> None:
 
 def measure(bag: Path, output: Path, checkout: Path = HERE) -> tuple[float, float]:
     """Replay in a new process. Return its CPU time in s, and its peak memory in MB."""
-    before = os.times()
     line = [sys.executable, "-c", BALANCECTL, "replay", bag, "--output", output, "--force"]
     printed = subprocess.check_output(line, cwd=checkout, text=True)
-    cpu = sum(os.times()[2:4]) - sum(before[2:4])
-    return cpu, int(re.findall(r"VmHWM:\s*(\d+)", printed)[0]) * 1024e-6
+    return float(printed.split()[-1]), int(re.findall(r"VmHWM:\s*(\d+)", printed)[0]) * 1024e-6
 
 
 def compare(bag: Path, output: Path, others: list[Path]) -> None:
     """Print the CPU time of this checkout and of the others."""
     checkouts = [HERE, *others]
-    times = np.array([[measure(bag, output, c)[0] for c in checkouts] for _ in range(ROUNDS)])
+    outputs = [output.with_suffix(f".{number}") for number in range(len(checkouts))]
+    with ThreadPoolExecutor(len(checkouts)) as pool:
+        rounds = [
+            [*pool.map(measure, [bag] * len(outputs), outputs, checkouts)] for _ in range(ROUNDS)
+        ]
+    times = np.array(rounds)[:, :, 0]
     print("| Checkout | CPU time, median | Least to most | This one over it |\n|---|---|---|---|")
     for checkout, own in zip(checkouts, times.T, strict=True):
         print(
@@ -137,7 +141,7 @@ def megabytes(path: Path) -> float:
 def main() -> None:
     """Print a row for each length."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--minutes", type=float, default=60, help="the longer run (default: 60)")
+    parser.add_argument("--minutes", type=float, default=10, help="the longer run (default: 10)")
     parser.add_argument(
         "--moving-contact", action="store_true", help="new contact points at every tick"
     )
