@@ -147,11 +147,12 @@ def memory(stack: contextlib.ExitStack, file: Path, seconds: float) -> None:
     loop = Loop(stack, file, seed=0)
     for topic in (topics.STATE, topics.POLYGON, topics.ODOMETRY, topics.MARKERS):
         loop.end.listen(topic)
-    print("| Simulated time, s | Balancing | Resident memory, kB |\n|---|---|---|")
+    print("| Simulated time, s | Balancing | Anonymous memory, kB |\n|---|---|---|")
     for tenth in range(1, 11):
         standing = loop.stand(seconds / 10)
-        resident = psutil.Process(loop.end.process.pid).memory_info().rss // 1024
-        print(f"| {seconds * tenth / 10:.0f} | {standing} | {resident} |", flush=True)
+        used = psutil.Process(loop.end.process.pid).memory_info()
+        own = (used.rss - used.shared) // 1024  # the kernel drops the pages of files as it likes
+        print(f"| {seconds * tenth / 10:.0f} | {standing} | {own} |", flush=True)
 
 
 def loss(stack: contextlib.ExitStack, file: Path, seconds: float) -> None:
