@@ -6,7 +6,7 @@
     height_min: 0.72
     height_max: 0.875   # the knees are straight at 0.886
     stiffness_min: 4.0  # a third of the weight keeps the soles flat while the legs move
-    stiffness_max: 28.0  # 2.2 times the weight, at which both knees reach 100 N m
+    stiffness_max: 23.0  # 1.8 times the weight; at 2.2 the knees saturate, and the CoP strays
     friction: 0.7
     cop_margin: 0.01
     sole_length: 0.2
