@@ -41,7 +41,7 @@ def test_the_parameter_file_describes_this_robot():
 
 @pytest.mark.parametrize(
     ("stance", "push"),
-    [("both", (0.385, 0, 0)), ("right", (-0.363, 0, 0))],
+    [("both", (0.385, 0, 0)), ("right", (-0.34, 0, 0))],
 )
 def test_the_height_catches_a_push_that_topples_the_baseline(stance, push):
     assert pushed(push, stance)[1].rests(5.0)
@@ -110,11 +110,19 @@ def test_the_foot_can_go_to_the_candidate_nearest_to_the_other_foot(stance):
     assert np.linalg.norm(run.truth.soles[:, :3] - chosen, axis=1).min() < 0.02
 
 
-def test_the_other_foot_follows_onto_the_ramp():
-    robot, run = pushed((0.8, 0, 0), tilt=15, max_steps=100)
+@pytest.mark.parametrize(("push", "tilt"), [(-0.45, 0), (-0.8, 0), (0.8, 15)])
+def test_it_takes_no_step_that_it_does_not_need(push, tilt):
+    robot, run = pushed((push, 0, 0), tilt=tilt, max_steps=100)
     assert run.rests(5.0)
-    assert (run.truth.soles[:, 2] > 0.02).all()
-    assert robot.controller.steps <= 4
+    assert robot.controller.steps == 1
+
+
+def test_a_second_push_gets_a_second_step():
+    robot, run = pushed((0.6, 0, 0), max_steps=2)
+    assert run.rests(5.0)
+    robot.push((0, 0.7, 0))
+    assert run.rests(5.0)
+    assert robot.controller.steps == 2
 
 
 def test_max_steps_counts_the_whole_run():

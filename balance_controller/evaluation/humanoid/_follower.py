@@ -108,8 +108,15 @@ class Follower:
         return controller.step(time, **sensors)
 
     def _ration_steps(self) -> None:
-        """The controller counts the steps of one recovery, and this those of the run."""
-        robot, left = self._robot, self._max_steps - self.controller.steps
-        if self.controller.foothold is None and max(left, 0) < self._allowed:
-            self._allowed = max(left, 0)
-            self.controller.configure(robot.replace(max_steps=self._allowed))
+        """Allow the run's steps one by one, so that each is taken only if the last did not suffice.
+
+        None then merely brings the feet together: one knee cannot bear this crouch for so long.
+        """
+        controller, robot = self.controller, self._robot
+        allowed = 0
+        if controller.steps < self._max_steps:
+            standing = controller.foothold is None
+            allowed = min(controller.steps + 1, robot.options.max_steps) if standing else 1
+        if allowed != self._allowed:
+            self._allowed = allowed
+            controller.configure(robot.replace(max_steps=allowed))
