@@ -9,7 +9,7 @@ pytest.importorskip("rclpy")
 pytest.importorskip("mujoco")
 
 from body_rig import NODE, BodyRig, parameter_file
-from geometry_msgs.msg import PolygonStamped
+from geometry_msgs.msg import PolygonStamped, Twist, Vector3
 from nav_msgs.msg import Odometry
 from peers import Peer, header, nanoseconds
 from processes import PATIENCE
@@ -197,17 +197,28 @@ def test_a_step_of_the_sensors_clock_does_not_stop_it(rig):
     assert rig.mode.startswith("POSING")
 
 
-def test_settings_are_live_and_the_description_is_not(rig):
-    def refusal(**values):
-        parameters = [Parameter(name, value=v).to_parameter_msg() for name, v in values.items()]
-        answer = rig.peer.call(
-            SetParameters, "body_controller/set_parameters", parameters=parameters
-        )
-        return answer.results[0].reason
+def refusal(rig, **values):
+    parameters = [Parameter(name, value=v).to_parameter_msg() for name, v in values.items()]
+    answer = rig.peer.call(SetParameters, "body_controller/set_parameters", parameters=parameters)
+    return answer.results[0].reason
 
-    assert refusal(**rig.robot.parameters | {"max_steps": 3, "cmd_vel_timeout": 1.0}) == ""
+
+@pytest.mark.parametrize(("steps", "cause"), [(0, "max_steps is 0"), (20, "the mode is IDLE")])
+def test_a_walk_that_cannot_start_is_refused_with_the_cause(rig, steps, cause):
+    assert not refusal(rig, max_steps=steps)
+    publisher = rig.peer.publisher(Twist, "cmd_vel")
+
+    def refused():
+        publisher.publish(Twist(linear=Vector3(x=0.3)))
+        return f"cmd_vel refused: {cause}" in rig.process.log
+
+    rig.run_until(refused, "the warning")
+
+
+def test_settings_are_live_and_the_description_is_not(rig):
+    assert refusal(rig, **rig.robot.parameters | {"max_steps": 3, "cmd_vel_timeout": 1.0}) == ""
     for name, value in {"link": "arrays", "left_sole_size": [0.2, 0.1], "joints.x": [1.0]}.items():
-        assert refusal(**{name: value}) == f"{name} can only be set at start-up"
+        assert refusal(rig, **{name: value}) == f"{name} can only be set at start-up"
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])

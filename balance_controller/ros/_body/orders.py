@@ -8,9 +8,10 @@ from rclpy.node import Node
 from balance_controller import _wire
 from balance_controller._checks import Array
 from balance_controller._wire import SECOND
-from balance_controller.body import BodyController, Mode
+from balance_controller.body import Mode
 from balance_controller.parameters import LinkOptions
 from balance_controller.ros._body import topics
+from balance_controller.ros._body.pilot import Pilot
 from balance_controller.ros._node.chores import Steps
 from balance_controller.ros._node.log import Log
 from balance_controller.ros._node.topics import Inbox
@@ -21,8 +22,8 @@ _TWISTS = {"geometry_msgs/msg/Twist": Twist, "geometry_msgs/msg/TwistStamped": T
 class Orders:
     """Hands each order to the controller, and logs the ones that it refuses."""
 
-    def __init__(self, node: Node, controller: BodyController, log: Log) -> None:
-        self._node, self._controller, self._log = node, controller, log
+    def __init__(self, node: Node, pilot: Pilot, log: Log) -> None:
+        self._node, self._pilot, self._controller, self._log = node, pilot, pilot.controller, log
         self._velocity, self._twist = Inbox(node, topics.VELOCITY), Twist
         self._footholds = Inbox(node, topics.FOOTHOLDS)
         self._candidates = Inbox(node, topics.CANDIDATES)
@@ -78,7 +79,7 @@ class Orders:
         if not all(map(math.isfinite, velocity)):
             raise ValueError("a velocity is not finite")
         if any(velocity):
-            self._need_balance()
+            self._need_steps()
         elif self._ordered is None:
             return  # an idle joystick must not end a walk on footholds
         self._controller.walk(*velocity)
@@ -86,7 +87,7 @@ class Orders:
 
     def _follow(self, data: bytes, now: int, frame: str) -> None:
         poses = _poses(data, frame)
-        self._need_balance()
+        self._need_steps()
         self._controller.follow(poses)
         self._ordered = None
         self._log.info(f"following {len(poses)} footholds")
@@ -94,7 +95,9 @@ class Orders:
     def _restrict(self, data: bytes, now: int, frame: str) -> None:
         self._controller.restrict(_poses(data, frame))
 
-    def _need_balance(self) -> None:
+    def _need_steps(self) -> None:
+        if not self._pilot.robot.options.max_steps:
+            raise ValueError("max_steps is 0, which keeps the feet in place")
         if (mode := self._controller.mode) is not Mode.BALANCING:
             raise ValueError(f"the mode is {mode.name}, not BALANCING")
 

@@ -30,7 +30,7 @@ class BodySession:
         self.active = False
         self._pilot, self._chores = pilot, chores
         self._link = open_link(node, pilot.robot, pilot.wiring)
-        self._orders = Orders(node, pilot.controller, log)
+        self._orders = Orders(node, pilot, log)
         self._reports = Reports(node, pilot, log)
         self._markers = Markers(node, topics.MARKERS, "foothold", self._reports.view, chores)
         # Arrivals are timed on the steady clock, so that setting the date is no silence.
