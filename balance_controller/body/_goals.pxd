@@ -16,7 +16,7 @@ cdef struct Goals:
     Vector torque  # the rate of angular momentum about the CoM, per unit of mass
     double urgency  # from 0 to 1: how far `torque` comes before the posture
     double yaw  # of the base
-    bint walking  # at a velocity that was asked for
+    bint walking  # at a velocity. On stairs the pelvis must turn freely, to reach
     FootGoal[2] feet
 
 ctypedef Goals* GoalsPointer

@@ -38,9 +38,8 @@ YOUTH = cython.declare(cython.double, 0.25)  # of the time since then, by which 
 # The most that one tick's error counts, of the weight and of the height: more is a push.
 LARGEST_FORCE_ERROR = cython.declare(cython.double, 0.2)
 LARGEST_LEVER_ERROR = cython.declare(cython.double, 0.04)
-CALM = cython.declare(
-    cython.double, 0.3
-)  # g: in wilder motion the model errs, and little is learnt
+# g: in wilder motion the model errs, and little is learnt.
+CALM = cython.declare(cython.double, 0.3)
 CALMING_TIME = cython.declare(cython.double, 0.15)  # s: how long such motion is remembered
 LARGEST_OFFSET = cython.declare(cython.double, 0.15)  # of the height: a pull of 15% of the weight
 LIGHTEST = cython.declare(cython.double, 0.4)  # of the model's mass: a harness carries the rest

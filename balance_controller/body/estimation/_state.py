@@ -34,9 +34,8 @@ from balance_controller.body.model import Robot
 
 GYRO_BIAS_TIME = cython.declare(cython.double, 3.0)  # s: averages the orientation's noise out
 LARGEST_GYRO_BIAS = cython.declare(cython.double, 0.05)  # rad/s: more is a fault, not a bias
-FIRST_AGE = cython.declare(
-    cython.double, 0.3
-)  # s: a bias is the mean over the time so far plus this
+# s: a bias is the mean over the time so far plus this.
+FIRST_AGE = cython.declare(cython.double, 0.3)
 SLIPPING = cython.declare(cython.double, 0.1)  # m/s: several times the noise of a foot's speed
 TIPPING = cython.declare(cython.double, 0.4)  # rad/s: likewise
 

@@ -50,13 +50,11 @@ RETURN_RATE = cython.declare(cython.double, 3.0)  # in ω, of such a foot to the
 SINKING = cython.declare(cython.double, 0.002)  # of the height: it aims so far below
 GROUND_TIME = cython.declare(cython.double, 0.08)  # s: how fast a flat sole shows the ground's tilt
 SLOPE_TIME = cython.declare(cython.double, 0.8)  # s: the slope ahead is the mean of the last steps
-FLAT = cython.declare(
-    cython.double, 0.85
-)  # of the way to its edge: with the CoP within, a sole lies flat
+# Of the way to its edge: with the CoP within, a sole lies flat.
+FLAT = cython.declare(cython.double, 0.85)
 NO_PLAN = cython.declare(cython.double, 0.05)  # in ω times the height: a shortfall that is no noise
-OFF_PATH = cython.declare(
-    cython.double, 0.12
-)  # likewise where the step is given, and cannot absorb it
+# Likewise, where the step is given and so cannot absorb it.
+OFF_PATH = cython.declare(cython.double, 0.12)
 LEFT_FOOTHOLDS = "a step left its foothold to avoid a fall, and the rest of the list is dropped"
 
 

@@ -21,9 +21,8 @@ from balance_controller.body.gait._abilities import Abilities
 from balance_controller.body.model import Robot
 from balance_controller.control import Settings, Supervisor
 
-MOVED = cython.declare(
-    cython.double, 0.002
-)  # of the height: a sole that moved less keeps its contact
+# Of the height: a sole that moved less keeps its contact.
+MOVED = cython.declare(cython.double, 0.002)
 RESERVE = cython.declare(cython.double, 0.055)  # of the height: with less margin, the trunk helps
 MOMENTUM_GAIN = cython.declare(cython.double, 1.7)  # of the capture point's feedback through it
 MOMENTUM_RATE = cython.declare(cython.double, 6.0)  # in ω: how fast it is brought up

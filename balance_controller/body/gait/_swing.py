@@ -27,9 +27,8 @@ SEARCH_ACCELERATION = cython.declare(cython.double, 7.5)  # m/s²: a late foot g
 DEEPEST = cython.declare(cython.double, 2.0)  # clearances below where the ground should be
 EARLY = cython.declare(cython.double, 0.15)  # of the swing: an exact step is over its place by then
 _SPURT = 1.2  # of a leg's acceleration: the hip recoils, and the first moments may ask for more
-EDGE_WAIT = cython.declare(
-    cython.double, 0.22
-)  # of the swing: to rise past an edge, or sink past it
+# Of the swing: to rise past an edge, or sink past it.
+EDGE_WAIT = cython.declare(cython.double, 0.22)
 
 
 @cython.cfunc

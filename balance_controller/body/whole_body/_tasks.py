@@ -57,9 +57,8 @@ TRUNK_WEIGHT = cython.declare(cython.double, 1.15)
 YAW_WEIGHT = cython.declare(cython.double, 0.5)  # low: a pelvis that turns lengthens a hard step
 WALKING_YAW_WEIGHT = cython.declare(cython.double, 1.0)
 POSTURE_WEIGHT = cython.declare(cython.double, 1.2)  # times the root of the joint's share of m h²
-HEFT_WEIGHT = cython.declare(
-    cython.double, 16.0
-)  # times that share itself: arms go before the waist
+# Times that share itself, so that the arms go before the waist.
+HEFT_WEIGHT = cython.declare(cython.double, 16.0)
 LEAN_FIRMNESS = cython.declare(cython.double, 10.0)  # times more for the trunk, when it nears
 MOST_LEAN = cython.declare(cython.double, 0.85)  # rad
 LEAN_TIME = cython.declare(cython.double, 0.3)  # in 1/ω: the lean is foreseen so far
