@@ -108,15 +108,13 @@ class Follower:
         return controller.step(time, **sensors)
 
     def _ration_steps(self) -> None:
-        """Allow the run's steps one by one, so that each is taken only if the last did not suffice.
+        """Let a plan count on the run's remaining steps, but stand after each until one is needed.
 
         None then merely brings the feet together: one knee cannot bear this crouch for so long.
         """
         controller, robot = self.controller, self._robot
-        allowed = 0
-        if controller.steps < self._max_steps:
-            standing = controller.foothold is None
-            allowed = min(controller.steps + 1, robot.options.max_steps) if standing else 1
+        most = robot.options.max_steps if controller.foothold is None else 1
+        allowed = min(self._max_steps, most) if controller.steps < self._max_steps else 0
         if allowed != self._allowed:
             self._allowed = allowed
             controller.configure(robot.replace(max_steps=allowed))
