@@ -17,6 +17,7 @@ cdef struct Goals:
     double urgency  # from 0 to 1: how far `torque` comes before the posture
     double yaw  # of the base
     bint walking  # at a velocity. On stairs the pelvis must turn freely, to reach
+    bint careful  # on given footholds, which a foot must not slide from
     FootGoal[2] feet
 
 ctypedef Goals* GoalsPointer

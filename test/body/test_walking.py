@@ -6,7 +6,7 @@ from standing import standing
 
 from balance_controller.body import BodyController
 from balance_controller.evaluation.humanoid import Trials, direction
-from balance_controller.sim.humanoid import scenes
+from balance_controller.sim.humanoid import Faults, scenes
 
 LEVEL = (0.0, 0.0, 0.0, 1.0)
 
@@ -63,6 +63,21 @@ def test_each_foot_lands_on_its_foothold(path):
     each = trials(scene=scene)
     assert each.follow().max() < 0.02
     assert not each.last.controller.take_notices()
+
+
+@pytest.mark.parametrize("seed", [0, 5])
+def test_a_foot_that_bears_little_is_not_pushed_off_its_stair(seed):
+    each, landed, slid = trials(scene=scenes.stairs(robots.robot("g1"), 0, 5)), [None, None], []
+
+    def watch(run):
+        for side, down in enumerate(run.truth.contacts):
+            sideways = run.truth.soles[side, 1]
+            landed[side] = (landed[side] or sideways) if down else None
+            slid.append(abs(sideways - landed[side]) if down else 0.0)
+
+    each.faults, each.watch = Faults(seed=seed), watch
+    assert each.follow().max() < 0.02
+    assert max(slid) < 0.007
 
 
 def test_stairs_that_are_too_high_for_the_knees_are_refused_and_lower_ones_climbed():

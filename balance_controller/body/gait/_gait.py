@@ -84,7 +84,7 @@ class Gait:
                 -2.0 * PROBING_TIME,
             )
             self.ground(side, 0.0)
-        self.stepper.slope = zero()
+        self.stepper.slope, self.goals.careful = zero(), False
         if raised >= 0:
             foot: FootGoalPointer = cython.address(self.goals.feet[raised])
             foot.position, foot.velocity, foot.acceleration = (
@@ -117,6 +117,8 @@ class Gait:
         elif self.stepping:
             self.mind_shortfall()
         self.goals.walking = self.stepping and self.stepper.plan.onward
+        if self.stepping:
+            self.goals.careful = bool(self.route.footholds)
         left: float = heading(self.goals.feet[0].rotation)
         self.goals.yaw = left + 0.5 * wrapped(heading(self.goals.feet[1].rotation) - left)
         return True

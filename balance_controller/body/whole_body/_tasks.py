@@ -66,6 +66,9 @@ LEG_POSTURE_WEIGHT = cython.declare(cython.double, 0.03)  # only settles what th
 FORCE_WEIGHT = cython.declare(cython.double, 0.3)  # shares the force between the feet
 MOMENT_WEIGHT = cython.declare(cython.double, 5.0)  # keeps each CoP near the middle of its sole
 
+# Feet on two levels can make a moment by pushing apart, but one that bears little then slides.
+SHEAR_WEIGHT = cython.declare(cython.double, 3.0)
+LADEN = cython.declare(cython.double, 0.5)  # weights: from such a load on, a foot has grip to spare
 SLIDING = cython.declare(cython.double, 0.15)  # in ω times the height: a foot that slides so fast
 SLIP_RELIEF = cython.declare(cython.double, 0.4)  # is asked for so much less friction
 
@@ -162,7 +165,10 @@ class WholeBody:
                     Spatial(wedge(com, axis), axis), torque, goals.urgency * MOMENTUM_WEIGHT
                 )
         for i in range(12):
-            p.want(p.moving + i, 0.0, FORCE_WEIGHT if i % 6 < 3 else MOMENT_WEIGHT)
+            weight: float = FORCE_WEIGHT if i % 6 < 3 else MOMENT_WEIGHT
+            if goals.careful and i % 6 < 2:
+                weight += SHEAR_WEIGHT * (1.0 - ramp(self.state.forces.share[i // 6], 0.0, LADEN))
+            p.want(p.moving + i, 0.0, weight)
 
     def want_foot(self, side: cython.int, goal: FootGoalPointer) -> cython.void:
         """A foot on the ground comes to rest, flat. One in the air follows its goal."""
