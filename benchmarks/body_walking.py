@@ -121,7 +121,8 @@ def miss(name: str, scene: scenes.Scene, faults: Faults, use_height: bool) -> fl
 
 def rise(arguments: argparse.Namespace) -> None:
     title = "The highest of eight stairs, before the first that fails, m"
-    row, faults = table(title, "Robot", "Way", "Variable height", "Constant"), Faults()
+    row = table(title, "Robot", "Way", "Variable height", "Constant")
+    faults = Faults(seed=arguments.seed)
     for name in arguments.robots:
         for way, other in (("up", "down"), ("down", "up")):
             highest = []

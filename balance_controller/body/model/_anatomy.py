@@ -35,14 +35,20 @@ class _Branch(NamedTuple):
 
 
 def find_legs(tree: Tree) -> Legs:
-    """Return the heaviest and longest pair of like limbs. Which is the left one is not known."""
+    """Return the pair of like limbs that is heavy and long, and ends far from the robot's CoM.
+
+    Arms can outweigh the legs, but the point between the hands is near the trunk. Which of the
+    legs is the left one is not known.
+    """
     pairs = []
     for hub in _hubs(tree):
         pose = Pose(build_model(tree, hub))
         branches = [_branch(pose, joint) for joint in pose.model.children[1]]
         for pair in itertools.combinations(branches, 2):
             if _alike(*pair):
-                pairs.append((pair[0].mass * pair[0].length, pose, hub, pair, branches))
+                between = pose.origins[[branch.joints[-1] for branch in pair]].mean(axis=0)
+                merit = pair[0].mass * pair[0].length * _distance(between, pose.mass_centre(1))
+                pairs.append((merit, pose, hub, pair, branches))
     if not pairs:
         raise ValueError(
             f"it is no humanoid: no link carries two like limbs. If it is, {FEET_FLAG}"

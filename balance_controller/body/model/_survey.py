@@ -58,12 +58,12 @@ class Survey:
         for leg in self.legs:  # toes lie flat, even at a limit
             toes = np.array(model.subtrees[leg.joints[-1]], dtype=int)[1:] - 2
             angles[toes] = np.clip(0.0, *clear_range(model, 0.0))[toes]
-        angles, _ = _first_stance(stance, angles, extensions)
+        angles, _ = self._first_stance(stance, angles, extensions)
         for arm in find_arms(self._zero, self.legs):
             if not hang_arm(model, angles, arm, self.shapes, self.legs[0].reach):
                 name = model.names[arm.joints[0]]
                 self._notes.append(f"The arm at {name} may touch the body: check its angles.")
-        angles, extension = _first_stance(stance, angles, extensions)  # the arms moved the CoM
+        angles, extension = self._first_stance(stance, angles, extensions)  # arms move the CoM
         (left, right), _ = stance.places(angles)
         if left.translation[1] - right.translation[1] <= self.soles[0].width:
             raise ValueError("its soles would overlap; give a larger --stance-width")
@@ -71,6 +71,19 @@ class Survey:
         rising = _heights(stance, angles, np.linspace(extension, STRAIGHTEST, 7), lowest)
         sinking = _heights(stance, angles, extension - np.arange(0.0, 0.3, 0.02), lowest)
         return Pose(model, angles), max(min(sinking), lowest), max(rising)
+
+    def _first_stance(
+        self, stance: Stance, angles: Array, extensions: Sequence[float]
+    ) -> tuple[Array, float]:
+        for clear in _CLEARANCES:
+            for extension in extensions:
+                if (solved := stance.solve(angles, extension, clear)) is not None:
+                    return solved, extension
+        left, right = self.ends.feet
+        raise ValueError(
+            f"within its joints' limits it cannot stand with '{left}' and '{right}' flat under its "
+            f"CoM. Try another --leg-extension or --stance-width, {FEET_FLAG}, or {SOLE_FLAG}"
+        )
 
     def _upright(self, tree: Tree, ends: Legs, sided: bool) -> tuple[Legs, pin.Model]:
         pose = Pose(build_model(tree, ends.pelvis))
@@ -133,19 +146,6 @@ class Survey:
 
 def _length(balls: Array) -> float:
     return float(np.ptp(balls[:, :3], axis=0).max())
-
-
-def _first_stance(
-    stance: Stance, angles: Array, extensions: Sequence[float]
-) -> tuple[Array, float]:
-    for clear in _CLEARANCES:
-        for extension in extensions:
-            if (solved := stance.solve(angles, extension, clear)) is not None:
-                return solved, extension
-    raise ValueError(
-        "within its joints' limits it cannot stand with both soles flat under its CoM. Try "
-        f"another --leg-extension or --stance-width, {FEET_FLAG}, or {SOLE_FLAG}"
-    )
 
 
 def _heights(stance: Stance, angles: Array, extensions: Array, lowest: float) -> list[float]:

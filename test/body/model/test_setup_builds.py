@@ -83,6 +83,17 @@ def test_the_zero_of_the_joints_need_not_be_a_stance(zeros, tmp_path):
     check_build(made, {})
 
 
+@pytest.mark.parametrize("arms", [(0, 0, -1), (0, 1, 0), (1, 0, 0)])
+def test_arms_that_outweigh_the_legs_are_not_taken_for_them(arms, tmp_path):
+    made = Humanoid(tmp_path, arms=arms, scramble=7)
+    for side in ("left", "right"):
+        link = made.xml.find(f"link[@name='{made.names[f'{side} upper arm']}']")
+        link.find("inertial/mass").set("value", "9")
+    robot = made.describe().robot
+    knees = [robot.joint_names[foot.knee] for foot in robot.feet]
+    assert knees == [made.joint(f"{side} knee").get("name") for side in ("left", "right")]
+
+
 @pytest.mark.parametrize("name", robots.NAMES)
 def test_a_real_humanoid_stands_and_its_gains_hold_it(name):
     check_stance(robots.robot(name))
