@@ -1,5 +1,7 @@
 """Balance with the feet in place."""
 
+import dataclasses
+
 import made_up
 import numpy as np
 import pytest
@@ -62,6 +64,19 @@ def test_momentum_saves_what_the_cop_and_the_height_cannot_and_is_given_back():
     assert takes(session, 0.38, 0.0)
     assert session.advance(1.5)
     assert np.abs(session.angles() - g1.standing_angles).max() < 0.1
+
+
+@pytest.mark.parametrize(("torque", "degrees"), [(15.0, 0.0), (18.0, 30.0)])
+def test_the_cop_is_not_asked_to_go_where_weak_ankles_cannot_bear_it(torque, degrees):
+    g1 = robots.robot("g1")
+    weak = ["ankle_pitch" in name for name in g1.joint_names]
+    robot = dataclasses.replace(g1, effort_limits=np.where(weak, torque, g1.effort_limits))
+    session = standing(robot, 0.5, faults=Faults(load=0.0), max_steps=0)
+    ankle = session.body.estimate().soles[0, 0] + g1.feet[0].ankle[0]
+    levers = session.record(lambda: session.body.command.cop[0] - ankle)
+    session.simulation.push(0.3 * direction(degrees))
+    session.advance(0.1)
+    assert 0.6 < np.abs(levers).max() * g1.settings.mass * 9.81 / (2 * torque) < 1.0
 
 
 def test_a_push_that_is_too_hard_is_named_and_ends_in_damping():

@@ -122,10 +122,11 @@ class State:
     def sole_rotation(self, side: cython.int) -> Rotation:
         return self.dynamics.leg(side).sole.rotation
 
-    def corners(self, side: cython.int) -> list[tuple[float, float, float]]:
+    def corners(self, side: cython.int, heel: float, toe: float) -> list[tuple[float, ...]]:
+        """Return those of the part of a sole from `heel` to `toe`, which are ±1 at its ends."""
         leg: Leg = self.dynamics.leg(side)
         corners = []
-        for x, y in ((1, 1), (-1, 1), (-1, -1), (1, -1)):
+        for x, y in ((toe, 1), (heel, 1), (heel, -1), (toe, -1)):
             corner: Vector = Vector(x * leg.half_length, y * leg.half_width, 0.0)
             corners.append(three(plus(self.sole(side), turned(leg.sole.rotation, corner))))
         return corners
@@ -148,8 +149,8 @@ class State:
             + three(self.gyro_bias)
             + three(o.accelerometer_bias)
         )
-        support = (self.corners(0) if f.contact[0] else []) + (
-            self.corners(1) if f.contact[1] else []
+        support = (self.corners(0, -1.0, 1.0) if f.contact[0] else []) + (
+            self.corners(1, -1.0, 1.0) if f.contact[1] else []
         )
         return Estimate(
             position=numbers[:3],

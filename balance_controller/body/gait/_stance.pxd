@@ -11,7 +11,7 @@ cdef class Stance:
     cdef bint known, use_momentum, in_control
     cdef Vector[2] sole
     cdef Vector middle
-    cdef double height, omega, margin, reserve, rest_height
+    cdef double height, omega, margin, reserve, rest_height, ankle, ankle_lever
 
     cdef void update(self, long long now, Goals* goals) except *
     cdef void report_contact(self, long long now, Goals* goals) except *

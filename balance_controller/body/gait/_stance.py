@@ -4,7 +4,7 @@
 from __future__ import annotations
 
 import cython
-from cython.cimports.balance_controller._geometry.points import Vector, moved, offset, vector
+from cython.cimports.balance_controller._geometry.points import Vector, clip, moved, offset, vector
 from cython.cimports.balance_controller.body._goals import GoalsPointer
 from cython.cimports.balance_controller.body._space import (
     blend,
@@ -26,6 +26,7 @@ MOVED = cython.declare(cython.double, 0.002)
 RESERVE = cython.declare(cython.double, 0.055)  # of the height: with less margin, the trunk helps
 MOMENTUM_GAIN = cython.declare(cython.double, 1.7)  # of the capture point's feedback through it
 MOMENTUM_RATE = cython.declare(cython.double, 6.0)  # in ω: how fast it is brought up
+LEAST_SOLE = cython.declare(cython.double, 0.3)  # of its length: the rest point must have room
 _FRAME = "odom"
 
 
@@ -44,6 +45,8 @@ class Stance:
 
     def __init__(self, robot: Robot, state: State, able: Abilities) -> None:
         self.state, self.omega, self.height = state, able.omega, able.height
+        self.ankle = able.ankle[0] / able.half_length
+        self.ankle_lever = able.ankle_lever / able.half_length
         self.supervisor = Supervisor(_for_supervisor(robot))
         self.configure(robot)
 
@@ -83,12 +86,16 @@ class Stance:
                 )
         if self.known:
             return
+        # Weak ankles cannot move the CoP to the ends of the soles.
+        feet: cython.int = (goals.feet[0].bearing > 0.0) + (goals.feet[1].bearing > 0.0)
+        heel: float = clip(self.ankle - feet * self.ankle_lever, -1.0, -LEAST_SOLE)
+        toe: float = clip(self.ankle + feet * self.ankle_lever, LEAST_SOLE, 1.0)
         corners = []
         for side in range(2):
             self.sole[side] = self.state.sole(side)
             if goals.feet[side].bearing > 0.0:
-                corners += self.state.corners(side)
-        share: float = 0.5 if len(corners) == 8 else goals.feet[1].bearing > 0.0
+                corners += self.state.corners(side, heel, toe)
+        share: float = 0.5 if feet == 2 else goals.feet[1].bearing > 0.0
         self.known, self.middle = True, blend(self.sole[0], self.sole[1], share)
         leg: Leg = self.state.dynamics.left
         self.reserve = min(
