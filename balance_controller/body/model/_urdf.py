@@ -19,6 +19,7 @@ from balance_controller.parameters import read_bytes
 
 XACRO_SECONDS = 3  # of processor time; a humanoid takes a few tenths
 _XACRO_WAIT = 60.0  # s on the clock, for an include that never answers
+_XACRO_TAGS = {"arg", "element", "if", "include", "macro", "property", "unless"}
 _MARKS = (  # UTF-32 first: its little-endian mark begins with that of UTF-16
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -43,7 +44,7 @@ def load_urdf(
     path = Path(path)
     folders = [Path(folder) for folder in package_paths]
     robot = parse_xml(_read_text(path), str(path))
-    if any("xacro:" in element.tag for element in robot.iter()) or _has_expressions(robot):
+    if _is_xacro(path, robot):
         robot = parse_xml(_expand(path, robot, folders, xacro_arguments), f"{path}, expanded")
     for mesh in robot.iter("mesh"):
         if found := _find_mesh(mesh.get("filename", "").strip(), path, folders):
@@ -70,7 +71,11 @@ def _read_text(path: Path) -> str:
     return data.decode("cp1252", errors="replace")
 
 
-def _has_expressions(robot: Element) -> bool:
+def _is_xacro(path: Path, robot: Element) -> bool:
+    """A generated URDF may keep the call of a macro that nothing defines, which ROS ignores."""
+    tags = {element.tag.partition("xacro:")[2] for element in robot.iter()} - {""}
+    if tags & _XACRO_TAGS or (tags and path.suffix.lower() != ".urdf"):
+        return True
     values = (value for element in robot.iter() for value in element.attrib.values())
     return "xmlns:xacro" in robot.attrib and any("${" in value for value in values)
 

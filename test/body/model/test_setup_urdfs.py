@@ -160,6 +160,16 @@ def test_xacro_finds_its_own_package_and_takes_arguments(made, plain):
         made.describe(top.replace("find made_up", "find other"), xacro_arguments=["half:=7"])
 
 
+def test_a_macro_left_over_in_a_generated_urdf_is_ignored_as_ros_does(made, plain):
+    text = made.text.replace("<robot", f"<robot {XACRO}")
+    text = text.replace("</robot>", '<xacro:sensors port="1"/></robot>')
+    assert made.describe(text).text == plain.text
+    pytest.importorskip("xacro")
+    source = made.save(text).rename(made.folder / "made_up.xacro")
+    with pytest.raises(ValueError, match="unknown macro name: xacro:sensors"):
+        describe(source, made.names["chest"])
+
+
 def test_macros_that_multiply_without_end_are_stopped(made, monkeypatch):
     pytest.importorskip("xacro")
     monkeypatch.setattr(_urdf, "XACRO_SECONDS", 1)
