@@ -66,17 +66,25 @@ def test_momentum_saves_what_the_cop_and_the_height_cannot_and_is_given_back():
     assert np.abs(session.angles() - g1.standing_angles).max() < 0.1
 
 
-@pytest.mark.parametrize(("torque", "degrees"), [(15.0, 0.0), (18.0, 30.0)])
+@pytest.mark.parametrize(("torque", "degrees"), [(15.0, 0.0), (22.0, 30.0), (25.0, 60.0)])
 def test_the_cop_is_not_asked_to_go_where_weak_ankles_cannot_bear_it(torque, degrees):
     g1 = robots.robot("g1")
     weak = ["ankle_pitch" in name for name in g1.joint_names]
     robot = dataclasses.replace(g1, effort_limits=np.where(weak, torque, g1.effort_limits))
     session = standing(robot, 0.5, faults=Faults(load=0.0), max_steps=0)
-    ankle = session.body.estimate().soles[0, 0] + g1.feet[0].ankle[0]
-    levers = session.record(lambda: session.body.command.cop[0] - ankle)
-    session.simulation.push(0.3 * direction(degrees))
+    (x, left), (_, right) = session.body.estimate().soles[:, :2]
+    foot, weight = g1.feet[0], g1.settings.mass * 9.81
+
+    def share_of_what_the_ankles_give():
+        cop = session.body.command.cop
+        on_left = np.clip((cop[1] - right) / (left - right), 0.0, 1.0)
+        at_the_toes = weight * np.array([on_left, 1 - on_left]) * (foot.half_length - foot.ankle[0])
+        return weight * (cop[0] - x - foot.ankle[0]) / np.minimum(at_the_toes, torque).sum()
+
+    shares = session.record(share_of_what_the_ankles_give)
+    session.simulation.push(0.5 * direction(degrees))
     session.advance(0.1)
-    assert 0.6 < np.abs(levers).max() * g1.settings.mass * 9.81 / (2 * torque) < 1.0
+    assert 0.6 < max(shares) < 1.05
 
 
 def test_a_push_that_is_too_hard_is_named_and_ends_in_damping():

@@ -15,4 +15,6 @@ cdef class Stance:
 
     cdef void update(self, long long now, Goals* goals) except *
     cdef void report_contact(self, long long now, Goals* goals) except *
+    cdef list usable(self, object sides)
+    cdef list reached(self, int side, double lever)
     cdef void swing_trunk(self, Goals* goals, Vector outward) noexcept

@@ -3,6 +3,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import cython
 from cython.cimports.balance_controller._geometry.points import Vector, clip, moved, offset, vector
 from cython.cimports.balance_controller.body._goals import GoalsPointer
@@ -86,16 +88,13 @@ class Stance:
                 )
         if self.known:
             return
-        # Weak ankles cannot move the CoP to the ends of the soles.
-        feet: cython.int = (goals.feet[0].bearing > 0.0) + (goals.feet[1].bearing > 0.0)
-        heel: float = clip(self.ankle - feet * self.ankle_lever, -1.0, -LEAST_SOLE)
-        toe: float = clip(self.ankle + feet * self.ankle_lever, LEAST_SOLE, 1.0)
-        corners = []
+        soles = []
         for side in range(2):
             self.sole[side] = self.state.sole(side)
             if goals.feet[side].bearing > 0.0:
-                corners += self.state.corners(side, heel, toe)
-        share: float = 0.5 if feet == 2 else goals.feet[1].bearing > 0.0
+                soles.append(side)
+        corners = self.usable(soles)
+        share: float = sum(soles) / len(soles)
         self.known, self.middle = True, blend(self.sole[0], self.sole[1], share)
         leg: Leg = self.state.dynamics.left
         self.reserve = min(
@@ -105,6 +104,28 @@ class Stance:
         self.supervisor.receive_target(
             now, _FRAME, three(moved(self.middle, Vector(0, 0, 1), self.rest_height))
         )
+
+    def usable(self, sides: Any) -> list[tuple[float, ...]]:
+        """Return the corners of where the ankles' torque can put the CoP on these soles.
+
+        One ankle moves it by its lever. Two move it twice as far, but only while each foot bears
+        enough for its own CoP to stay on its sole.
+        """
+        lever: float = self.ankle_lever
+        corners = [point for side in sides for point in self.reached(side, lever)]
+        if len(sides) == 2:
+            left, right = self.reached(0, 2.0 * lever), self.reached(1, 2.0 * lever)
+            for k in range(4):
+                arm: float = 1.0 + (self.ankle if 0 < k < 3 else -self.ankle)
+                share: float = min(0.5 + abs(lever / arm - 0.5), 1.0)
+                own, other = (left[k], right[k]) if k < 2 else (right[k], left[k])
+                corners.append(three(blend(vector(other), vector(own), share)))
+        return corners
+
+    def reached(self, side: cython.int, lever: float) -> list[tuple[float, ...]]:
+        """Return a sole's corners, cut to `lever` half-lengths ahead of its ankle and behind."""
+        heel: float = clip(self.ankle - lever, -1.0, -LEAST_SOLE)
+        return self.state.corners(side, heel, clip(self.ankle + lever, LEAST_SOLE, 1.0))
 
     def swing_trunk(self, goals: GoalsPointer, outward: Vector) -> cython.void:
         """Ask for angular momentum L, which draws the capture point in at the speed L / (m z).
