@@ -36,11 +36,12 @@ from balance_controller.body.gait._route import Route
 from balance_controller.body.model import Robot
 from balance_controller.control import Command, Status
 
-MUST_STEP = cython.declare(cython.double, 0.015)  # of the height: a lack that the trunk makes up
+MUST_STEP = cython.declare(cython.double, 0.02)  # of the height: a lack that the trunk makes up
 # Legs whose usual swing takes so many 1/ω gain less by a step than the trunk does in place.
 SLOW_SWING = cython.declare(cython.double, 2.8)
 LAST_RESORT = cython.declare(cython.double, 0.08)  # of the height: they wait for such a lack
-CALM_TIME = cython.declare(cython.double, 0.5)  # s with margin to spare, that end a recovery
+CALM_MARGIN = cython.declare(cython.double, 0.03)  # of the height: a margin to spare
+CALM_TIME = cython.declare(cython.double, 0.5)  # s with that, which end a recovery
 STANCE_PLAY = cython.declare(cython.double, 0.08)  # of the height: a foot so near is in its place
 STANCE_TURN = cython.declare(cython.double, 0.15)  # rad: likewise
 MOST_BEARING = cython.declare(cython.double, 3.0)  # weights
@@ -171,7 +172,7 @@ class Gait:
 
     def consider_stepping(self, period: float) -> cython.void:
         margin: float = self.stance.margin
-        self.calm = self.calm + period if margin > 2.0 * MUST_STEP * self.height else 0.0
+        self.calm = self.calm + period if margin > CALM_MARGIN * self.height else 0.0
         if self.calm > CALM_TIME:
             self.spent, self.hopeless = 0, False
         if margin < -self.patience and self.spent < self.max_steps:
