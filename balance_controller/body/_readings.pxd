@@ -15,6 +15,7 @@ cdef class Readings:
     cdef int[2] leg_size
     cdef double[3] stuck, silent
     cdef double[3] turned
+    cdef double[2] lively
 
     cdef void take(self, str name, object values, int first, int size) except *
     cdef str judge(self)

@@ -24,6 +24,8 @@ LEAP_RATE = cython.declare(cython.double, 40.0)  # rad/s
 PAST_STOP = cython.declare(cython.double, 0.5)  # rad: no blow drives a joint so far past its limit
 FROZEN_TIME = cython.declare(cython.double, 0.1)  # s: a live sensor changes by a bit in far less
 AT_REST = cython.declare(cython.double, 1e-5)  # rad/s: only a simulator with no noise reads less
+LIVELY = cython.declare(cython.double, 0.9)  # of a leg's angles changed in each reading: too many
+LIVELY_READINGS = cython.declare(cython.double, 10.0)  # to halt at once. It is a mean over so many
 STIRRING = cython.declare(cython.double, 0.15)  # of a torque limit: such a change moves a leg
 UNSEEN_TURN = cython.declare(cython.double, 0.05)  # rad, by the gyro: an orientation shows that
 TURN_MEMORY = cython.declare(cython.double, 1.0)  # s: so that a gyro's bias never adds up to it
@@ -116,24 +118,33 @@ class Readings:
         """Return whether a leg's readings stay the same to the bit, though it cannot be at rest.
 
         It cannot if the repeated rates are not zero, or if its motors have been told to move it.
+        Coarse encoders at rest may repeat a small rate, but their efforts go on, and their angles
+        cease to change one by one.
         """
         k: cython.int
         stuck: cython.bint = True
+        steady: cython.bint = True
         silent: cython.bint = True
+        changed: float = 0.0
         moving: cython.bint = False
         stirred: cython.bint = False
         servo: Servo = self.servo
         for k in range(self.leg_size[side]):
             i: cython.int = self.leg[side][k]
             stuck &= self.same(i)
-            silent &= self.same(i + self.count) and self.same(i + 2 * self.count)
+            changed += 0.0 if self.same(i) else 1.0 / self.leg_size[side]
+            steady &= self.same(i + self.count)
+            silent &= self.same(i + 2 * self.count)
             moving |= abs(self.rates[i]) > AT_REST
             if self.stuck[side] == 0.0:
                 self.resting_torques[i] = servo.total[i]
             change: float = servo.total[i] - self.resting_torques[i]
             stirred |= abs(change) > STIRRING * servo.effort_max[i]
         self.stuck[side] = self.stuck[side] + period if stuck else 0.0
-        overdue: cython.bint = stuck and (stirred or (silent and moving))
+        if not stuck:
+            self.lively[side] += (changed - self.lively[side]) / LIVELY_READINGS
+        abrupt: cython.bint = self.lively[side] > LIVELY
+        overdue: cython.bint = stuck and (stirred or (steady and moving and (silent or abrupt)))
         self.silent[side] = self.silent[side] + period if overdue else 0.0
         return self.silent[side] > FROZEN_TIME
 

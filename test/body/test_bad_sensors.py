@@ -98,8 +98,7 @@ def test_a_stop_lasts_until_a_reset_and_then_it_can_stand_again():
         (lambda: freezing(JOINTS), "the joints are frozen", 0.11),
         (lambda: freezing(JOINTS, slice(6, 12)), "one leg are frozen", 0.11),
         (lambda: freezing(IMU), "the IMU are frozen", 0.11),
-        # Coarse encoders at rest read the same. So this shows only once the legs are told to move.
-        (lambda: freezing(["angles", "rates"]), "the joints are frozen", 1.5),
+        (lambda: freezing(["angles", "rates"]), "the joints are frozen", 0.11),
         (lambda: lambda r: r | {"time": 0.3}, "time does not advance", 0.11),
         (lambda: lambda r: r | {"time": np.nan}, "time does not advance", 0.11),
         (lambda: lambda r: r | {"time": r["time"] + 0.2}, "stale: their time jumped by 0.2", 0.01),
@@ -223,6 +222,17 @@ def test_legs_at_perfect_rest_are_frozen_only_if_they_ignore_their_motors():
     stirred = (np.abs(efforts - resting) > 0.2 * session.robot.effort_limits).any(axis=1).argmax()
     assert efforts[stirred + 10].any()  # a command takes some time to move a leg
     assert "frozen" in body.reason
+
+
+@pytest.mark.parametrize("resolution", [1e-4, 4e-4, 1.5e-3])
+def test_coarse_encoders_that_come_to_rest_and_repeat_a_small_rate_are_not_frozen(resolution):
+    body, random = BodyController(robots.robot("g1"), standing=False), np.random.default_rng(0)
+    reading = at_rest() | {"rates": np.full(29, 0.01), "gyro": np.zeros(3)}
+    for tick in range(500):
+        angles = reading["angles"] + 0.1 * np.exp(-0.05 * tick)
+        coarse = {"angles": resolution * np.round(angles / resolution)}
+        body.step(0.002 * tick, **reading | coarse | {"efforts": random.normal(0.0, 0.1, 29)})
+        assert body.trusts_sensors
 
 
 def test_a_biased_gyro_at_rest_does_not_make_the_orientation_frozen():
