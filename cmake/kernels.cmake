@@ -11,25 +11,25 @@ function(add_kernels python_dir)
       "Ubuntu 22.04, whose Cython is older, python3 -m pip install --user 'cython>=3.0.8'")
   endif()
 
-  set(directives boundscheck=False wraparound=False cdivision=True initializedcheck=False
-    auto_pickle=False binding=False)
-  list(JOIN directives "," directives)
-  file(GLOB_RECURSE declarations CONFIGURE_DEPENDS ${PROJECT_NAME}/*.pxd)
   file(GLOB_RECURSE sources RELATIVE ${PROJECT_SOURCE_DIR} CONFIGURE_DEPENDS ${PROJECT_NAME}/*.py)
+  set(kernels)
   foreach(source IN LISTS sources)
     file(STRINGS ${source} marker REGEX "^# cython:")
-    if(NOT marker)
-      continue()
+    if(marker)
+      list(APPEND kernels ${source})
     endif()
+  endforeach()
+  list(TRANSFORM kernels REPLACE "^(.*)py$" "${PROJECT_BINARY_DIR}/c/\\1c" OUTPUT_VARIABLE translations)
+  add_custom_target(translate_kernels
+    COMMAND ${Python3_EXECUTABLE} cmake/translate_kernels.py ${PROJECT_BINARY_DIR}/c ${kernels}
+    BYPRODUCTS ${translations} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR} VERBATIM)
+
+  foreach(source translation IN ZIP_LISTS kernels translations)
     cmake_path(GET source PARENT_PATH folder)
     cmake_path(GET source STEM module)
     string(MAKE_C_IDENTIFIER "${folder}/${module}" target)
-    add_custom_command(OUTPUT ${target}.c
-      COMMAND ${Python3_EXECUTABLE} -m cython -3 -X ${directives}
-        -o ${PROJECT_BINARY_DIR}/${target}.c ${source}
-      WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}
-      DEPENDS ${source} ${declarations} VERBATIM)
-    Python3_add_library(${target} MODULE WITH_SOABI ${target}.c)
+    Python3_add_library(${target} MODULE WITH_SOABI ${translation})
+    add_dependencies(${target} translate_kernels)
     set_target_properties(${target} PROPERTIES
       OUTPUT_NAME ${module} LIBRARY_OUTPUT_DIRECTORY kernels/${folder})
     # IEEE arithmetic, rounded alike on x86 and ARM: no fused multiply-add, no fast-math, no
