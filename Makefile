@@ -14,8 +14,13 @@ comma := ,
 HAS_SLIPCOVER = $(shell $(BIN)/python -c 'import slipcover; print(1)' 2>/dev/null)
 COVERED := -m slipcover --out $(COVERAGE) --source balance_controller \
            --omit '$(subst $() ,$(comma),$(strip $(filter %.py,$(KERNELS)) balance_controller/msg/*))'
+# A file's tests share their fixtures, and each worker takes a DDS domain of its own.
+PARALLEL := --numprocesses logical --maxprocesses 4 --dist loadfile
 # pip 25.3 and later take the pins of the build from the second variable.
 PIP := PIP_CONSTRAINT=constraints.txt PIP_BUILD_CONSTRAINT=constraints.txt $(BIN)/python -m pip
+# pip would compile to bytecode on one core. Some packages ship templates that do not compile.
+INSTALL = $(PIP) install --quiet --no-compile cmake cython --editable $(1) \
+          && { $(BIN)/python -m compileall -qq -j 0 $(VENV)/lib || true; }
 
 # A sourced ROS installation, or another environment's wheels, must not mix with those in $(VENV).
 unexport AMENT_PREFIX_PATH CMAKE_PREFIX_PATH COLCON_PREFIX_PATH PYTHONPATH RMW_IMPLEMENTATION
@@ -23,6 +28,8 @@ unexport ROS_DISTRO _ROS_WHEELS_BOOTSTRAP_COMPLETE
 ifdef AMENT_PREFIX_PATH
 unexport LD_LIBRARY_PATH
 endif
+# Without cached bytecode, each node that a test starts would compile the package anew.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test lint docs install pins clean
 .NOTPARALLEL:
@@ -32,7 +39,7 @@ demo: install
 
 test: lint
 	@mkdir -p $(dir $(COVERAGE)) && rm -f $(COVERAGE)
-	@$(BIN)/python $(if $(HAS_SLIPCOVER),$(COVERED)) -m pytest
+	@$(BIN)/python $(if $(HAS_SLIPCOVER),$(COVERED)) -m pytest $(PARALLEL)
 	@test ! -f $(COVERAGE) || awk '/^.summary/ { print "Coverage: " $$4 "% of " $$2 " lines; see " FILENAME }' $(COVERAGE)
 
 lint: $(VENV)/.extras install
@@ -53,12 +60,12 @@ $(VENV)/.created:
 	@touch $@
 
 $(VENV)/.package: $(PACKAGING) $(VENV)/.created
-	$(PIP) install --quiet --editable . cmake cython
+	$(call INSTALL,.)
 	@touch $@ $(VENV)/.kernels
 
 # This builds the package too, so `make test` in a fresh clone compiles only once.
 $(VENV)/.extras: constraints.txt pyproject.toml $(VENV)/.created
-	$(PIP) install --quiet --editable '.[humanoid,test]' cmake cython
+	$(call INSTALL,'.[humanoid$(comma)test]')
 	@touch $@ $(VENV)/.package $(VENV)/.kernels
 
 # An edited kernel is compiled in place, without the messages: seconds instead of a minute.
