@@ -53,7 +53,8 @@ def run_closed_loop(
         samples: list[Sample] = []
         answered = time.monotonic()
         while not simulator.finished:
-            if sample := simulator.step():
+            heard = controller is not BALANCE_NODE or simulator.hail()  # body_node ticks on sensors
+            if heard and (sample := simulator.step()):
                 samples.append(sample)
                 if listener:
                     listener.drain()

@@ -68,7 +68,7 @@ class Simulator(Node, Generic[Options]):
         self._steps = 0
         self._now = _CLOCK_START
         self._due = time.monotonic()
-        self._stopped = False
+        self._stopped = self._hailed = False
         self._command: Command | None = None
         self._compute_time = 0.0
         self._unrecorded: list[tuple[str, str, int, bytes]] = []
@@ -109,6 +109,18 @@ class Simulator(Node, Generic[Options]):
         publisher.publish(data)
         self._keep(publisher.topic_name, publisher.msg_type, data)
 
+    def hail(self) -> bool:
+        """In lockstep, publish the clock alone. Return whether the controller has answered yet.
+
+        It then gets no state before it can be heard, so a recording holds all that it learns from.
+        """
+        if not self._hailed:
+            self._wait_until_due()
+            self._clock_publisher.publish(Clock(clock=self._stamp()))
+            self._wait_for_command(_PATIENCE_AT_START)
+            self._hailed, self._unrecorded = self._command is not None, []
+        return self._hailed
+
     def step(self) -> Sample | None:
         """Publish, take a command and simulate one period. Return None if the robot was held."""
         lockstep, started = self.options.lockstep, self._steps > 0
@@ -121,7 +133,7 @@ class Simulator(Node, Generic[Options]):
         observation = self.robot.observe()
         self._publish(observation)
         if lockstep:
-            self._wait_for_command(_PATIENCE if started else _PATIENCE_AT_START)
+            self._wait_for_command(_PATIENCE if started or self._hailed else _PATIENCE_AT_START)
         command, self._command = self._command, None
         waiting = not started and not (command and self._may_start(command))
         entries, self._unrecorded = self._unrecorded, []
@@ -180,8 +192,11 @@ class Simulator(Node, Generic[Options]):
             skip_first=True,
         )
 
+    def _stamp(self) -> Time:
+        return Time(sec=self._now // _SECOND, nanosec=self._now % _SECOND)
+
     def _publish(self, observation: Observation) -> None:
-        stamp = Time(sec=self._now // _SECOND, nanosec=self._now % _SECOND)
+        stamp = self._stamp()
         self.publish_extras(stamp)
         if not np.array_equal(observation.contact_points, self._points):
             self._points = observation.contact_points

@@ -91,7 +91,8 @@ def test_the_bag_holds_every_topic_of_the_node(demo):
         counts = {topic.name: count for topic, count in bag.topics.items()}
     names = {topic.name.replace("~", "/balance_controller") for topic in OUTPUTS}
     assert names - counts.keys() == {"/balance_controller/foothold"}  # no step was needed
-    assert counts["/balance_controller/wrench"] > 1000
+    # The node was in control at no tick before the recording began.
+    assert 1000 < counts["/balance_controller/wrench"] <= counts["/com_state"]
 
 
 def test_an_earlier_run_is_left_alone(demo, capsys):
