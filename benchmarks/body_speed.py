@@ -84,19 +84,20 @@ def placo(python: Path, body: Robot) -> Iterator[Callable[[], list[int]]]:
         yield lambda: ask(TURN)
 
 
-def measure(name: str, arguments: argparse.Namespace) -> dict[str, list[int]]:
+def measure(name: str, arguments: argparse.Namespace) -> dict[str, list[tuple[int, int]]]:
+    """Return each tick's place in its turn, and its nanoseconds."""
     still, pushed = (
         replay(name, record(name, arguments.seconds, push)) for push in (0.0, arguments.push)
     )
-    times: dict[str, list[int]] = {"standing": [], "stepping": [], "placo": []}
+    times: dict[str, list[tuple[int, int]]] = {"standing": [], "stepping": [], "placo": []}
     with (
         placo(arguments.placo, robot(name)) if arguments.placo else contextlib.nullcontext() as peer
     ):
-        while turn := [spent for _, (spent, _) in zip(range(TURN), still, strict=False)]:
+        while turn := [(i, spent) for i, (spent, _) in zip(range(TURN), still, strict=False)]:
             times["standing"] += turn
             ticks = zip(range(TURN), pushed, strict=False)
-            times["stepping"] += [spent for _, (spent, swings) in ticks if swings]
-            times["placo"] += peer() if peer else []
+            times["stepping"] += [(i, spent) for i, (spent, swings) in ticks if swings]
+            times["placo"] += enumerate(peer()) if peer else []
     return {label: spent for label, spent in times.items() if spent}
 
 
@@ -110,12 +111,14 @@ def main() -> None:
     options.add_argument("--push", type=float, default=PUSH, help=f"m/s (default: {PUSH})")
     arguments = options.parse_args()
     columns = ("Ticks", "Median, µs", "p99, µs", "p99 over median", "Median over standing")
-    row = table("One tick", "Robot", "", *columns)
+    row = table("One tick", "Robot", "", *columns, "p99 over median, after a turn's first")
     for name in arguments.robots:
         times = measure(name, arguments)
-        for label, spent in times.items():
+        standing = np.median([spent for _, spent in times["standing"]])
+        for label, ticks in times.items():
+            places, spent = np.transpose(ticks)
             median, slow = np.percentile(spent, (50, 99))
-            ratios = slow / median, median / np.median(times["standing"])
+            ratios = slow / median, median / standing, np.percentile(spent[places > 0], 99) / median
             row(name, label, len(spent), round(median / 1000), round(slow / 1000), *ratios)
 
 
